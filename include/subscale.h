@@ -1,0 +1,167 @@
+/* Subscale: advection-diffusion on a NURBS patch, by the variational multiscale method.
+ *
+ * Describe a problem, create a solver from it, solve or step, and read results. Settings and results
+ * have the names of the command's config keys and summary fields.
+ *
+ * The library never prints or exits and keeps no global state. Use a handle from one thread at a time;
+ * different handles may be used at once. Arguments are borrowed for the call unless noted. */
+#ifndef SUBSCALE_H
+#define SUBSCALE_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define SUBSCALE_API __attribute__((visibility("default")))
+#else
+#define SUBSCALE_API
+#endif
+
+#define SUBSCALE_VERSION "0.1.0"
+
+typedef struct subscale_problem subscale_problem;
+typedef struct subscale_solver subscale_solver;
+
+typedef enum {
+  SUBSCALE_OK = 0,
+  SUBSCALE_ERROR_INPUT = 1,       /* a setting, coefficient, file or order of calls was refused */
+  SUBSCALE_ERROR_LIMIT = 2,       /* the problem is too large; nothing was attempted */
+  SUBSCALE_ERROR_MEMORY = 3,      /* an allocation failed */
+  SUBSCALE_ERROR_CONVERGENCE = 4, /* a solve stopped short of its tolerance */
+  SUBSCALE_ERROR_NOT_FINITE = 5,  /* the solution overflowed */
+  SUBSCALE_ERROR_WRITE = 6,       /* a file could not be written */
+  SUBSCALE_ERROR_CALLBACK = 7     /* a function or the monitor returned non-zero */
+} subscale_status;
+
+SUBSCALE_API const char *subscale_version(void);
+/* What `isa = auto` selects on this processor: "avx512", "avx2" or "generic". */
+SUBSCALE_API const char *subscale_isa(void);
+
+/* ---- Describing a problem ---- */
+
+/* Fills values[i] for the points (x[i], y[i], z[i]) at time t, and returns 0, or non-zero to stop.
+ * Coordinates beyond the dimension are 0. It is called from several OpenMP threads at once, and must
+ * give the same value for the same point every time. */
+typedef int (*subscale_function)(void *context, size_t count, const double *x, const double *y,
+                                 const double *z, double t, double *values);
+
+/* What a function reads. The solver skips the work for what it does not. */
+enum {
+  SUBSCALE_USES_X = 1,
+  SUBSCALE_USES_Y = 2,
+  SUBSCALE_USES_Z = 4,
+  SUBSCALE_USES_SPACE = 7,
+  SUBSCALE_USES_TIME = 8
+};
+
+/* Told of progress on the calling thread; returns 0, or non-zero to stop. The stage "solve" reports the
+ * iteration and the relative residual. Other stages report the parts done and the parts in all. */
+typedef int (*subscale_monitor)(void *context, const char *stage, double count, double value);
+
+SUBSCALE_API subscale_status subscale_problem_create(subscale_problem **problem);
+SUBSCALE_API void subscale_problem_destroy(subscale_problem *problem);
+/* The last failure on this handle. If `key` is not NULL it receives the key at fault, or "". */
+SUBSCALE_API const char *subscale_problem_error(const subscale_problem *problem, const char **key);
+
+/* A number, as for "degree", or a constant coefficient, as for "diffusivity". */
+SUBSCALE_API subscale_status subscale_problem_set_number(subscale_problem *problem, const char *key,
+                                                         double value);
+/* Several numbers, as for "elements" or "box.x". */
+SUBSCALE_API subscale_status subscale_problem_set_list(subscale_problem *problem, const char *key,
+                                                       size_t count, const double *values);
+/* A choice, as for "method". "geometry" takes "box" or "quarter-annulus". */
+SUBSCALE_API subscale_status subscale_problem_set_word(subscale_problem *problem, const char *key,
+                                                       const char *word);
+/* A coefficient that varies, as for "velocity.x" or "boundary.left.value". `uses` is a sum of
+ * SUBSCALE_USES_ flags. `context` must outlive every solver made from the problem. */
+SUBSCALE_API subscale_status subscale_problem_set_function(subscale_problem *problem, const char *key,
+                                                           subscale_function function, void *context,
+                                                           unsigned uses);
+/* The domain as a NURBS patch. Direction d has counts[d] control points and counts[d] + degrees[d] + 1
+ * knots, open at both ends. Points have `dimension` coordinates each, not multiplied by the weights,
+ * with the first direction running fastest. `weights` may be NULL. */
+SUBSCALE_API subscale_status subscale_problem_set_patch(subscale_problem *problem, int dimension,
+                                                        const int *degrees, const int *counts,
+                                                        const double *const *knots, const double *points,
+                                                        const double *weights);
+/* The domain from a GeoPDEs or G+Smo file. `patch` counts from 1; 0 requires a file with only one. */
+SUBSCALE_API subscale_status subscale_problem_read_patch(subscale_problem *problem, const char *path,
+                                                         int patch);
+SUBSCALE_API void subscale_problem_set_monitor(subscale_problem *problem, subscale_monitor monitor,
+                                               void *context);
+
+/* ---- Solving ---- */
+
+/* Lays out the spaces and estimates the memory, without allocating anything large. The solver copies
+ * the problem. On failure *solver is NULL and the message is on the problem. */
+SUBSCALE_API subscale_status subscale_solver_create(subscale_problem *problem, subscale_solver **solver);
+SUBSCALE_API void subscale_solver_destroy(subscale_solver *solver);
+SUBSCALE_API const char *subscale_solver_error(const subscale_solver *solver, const char **key);
+/* The warnings so far, from index 0, then NULL. `key` is as for errors. */
+SUBSCALE_API const char *subscale_solver_warning(const subscale_solver *solver, size_t index,
+                                                 const char **key);
+
+/* Examines the map and the data at every quadrature point, and chooses the kernel. It refuses a problem
+ * that cannot be right. The calls below do this themselves when it has not been done. */
+SUBSCALE_API subscale_status subscale_solver_check(subscale_solver *solver);
+/* Solves a steady problem, or steps one in time to its end. */
+SUBSCALE_API subscale_status subscale_solver_solve(subscale_solver *solver);
+/* Projects the initial field and finds the initial rates. */
+SUBSCALE_API subscale_status subscale_solver_start(subscale_solver *solver);
+/* Takes one step, after start or load. On failure the solver keeps the state of the last good step. */
+SUBSCALE_API subscale_status subscale_solver_step(subscale_solver *solver);
+
+/* Writes all that the next step needs, replacing `path` atomically. `identity` may be NULL, or lines of
+ * "key = text" that define the functions; load then requires the same lines. */
+SUBSCALE_API subscale_status subscale_solver_save(subscale_solver *solver, const char *path,
+                                                  const char *identity);
+/* Goes on from a checkpoint of the same problem, in place of start. The saved step size is kept. */
+SUBSCALE_API subscale_status subscale_solver_load(subscale_solver *solver, const char *path,
+                                                  const char *identity);
+
+/* Computes the stability constants of a small problem; read them as results. */
+SUBSCALE_API subscale_status subscale_solver_analyse(subscale_solver *solver);
+
+/* ---- Results ---- */
+
+/* One number, such as "unknowns", "iterations" or "error_l2". Norms are computed when first asked for. */
+SUBSCALE_API subscale_status subscale_solver_result(subscale_solver *solver, const char *name, double *value);
+/* The names of the numbers that make up the summary now, from index 0, then NULL. */
+SUBSCALE_API const char *subscale_solver_result_name(const subscale_solver *solver, size_t index);
+/* What "kernel", "isa" or "solver.preconditioner" resolved to, or NULL. */
+SUBSCALE_API const char *subscale_solver_choice(const subscale_solver *solver, const char *key);
+
+/* The coarse solution and the subscales at physical points of three coordinates each: NaN outside the
+ * domain, and 0 inside it before a solve. Either output may be NULL. */
+SUBSCALE_API subscale_status subscale_solver_evaluate(subscale_solver *solver, size_t count,
+                                                      const double *points, double *coarse, double *fine);
+/* The same on a tensor grid, the first direction fastest. Sample i of direction d lies in element
+ * elements[d][i], at offsets[d][i] from 0 to 1, so both sides of a jump can be had. `points` receives
+ * three coordinates a sample. Any output may be NULL. */
+SUBSCALE_API subscale_status subscale_solver_sample(subscale_solver *solver, const int *counts,
+                                                    const int *const *elements, const double *const *offsets,
+                                                    double *points, double *coarse, double *fine);
+
+/* ---- Bringing your own linear solver ----
+ *
+ * The condensed system A u = b of a steady problem, or of the next step in time. Vectors have "unknowns"
+ * entries, the first direction fastest, and input and output may not overlap. A strongly fixed unknown
+ * has a row and a column of the identity and 0 in b; accept puts its value in. */
+
+SUBSCALE_API subscale_status subscale_solver_rhs(subscale_solver *solver, double *b);
+SUBSCALE_API subscale_status subscale_solver_apply(subscale_solver *solver, const double *u, double *result);
+SUBSCALE_API subscale_status subscale_solver_precondition(subscale_solver *solver, const double *residual,
+                                                          double *result);
+/* Takes u as the solution of the system, recovers the subscales, and in time completes the step. */
+SUBSCALE_API subscale_status subscale_solver_accept(subscale_solver *solver, const double *u);
+/* Copies out the spline coefficients of the coarse solution. */
+SUBSCALE_API subscale_status subscale_solver_coefficients(subscale_solver *solver, double *u);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,63 @@
+#include "base/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum { CACHE_LINE = 64, MAPPED_FROM = 1 << 21 };
+
+/* Fills the cache line before the block. */
+struct Allocation {
+  struct Allocation *previous;
+  size_t bytes;
+};
+
+size_t size_product(size_t a, size_t b) {
+  size_t product = 0;
+  return __builtin_mul_overflow(a, b, &product) ? SIZE_MAX : product;
+}
+
+static void *zeroed_block(size_t bytes) {
+  if (bytes < MAPPED_FROM) {
+    void *block = aligned_alloc(CACHE_LINE, bytes);
+    return block ? memset(block, 0, bytes) : NULL;
+  }
+  void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (block == MAP_FAILED) return NULL;
+#ifdef MADV_HUGEPAGE
+  madvise(block, bytes, MADV_HUGEPAGE); /* only advice: fewer faults and TLB misses where it is taken */
+#endif
+  return block;
+}
+
+void *arena_allocate(Arena *arena, size_t count, size_t size) {
+  if (arena->refused_bytes) return NULL;
+  const size_t wanted = size_product(count, size);
+  const size_t bytes = (wanted + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE + CACHE_LINE;
+  struct Allocation *allocation = wanted < SIZE_MAX / 2 ? zeroed_block(bytes) : NULL;
+  if (!allocation) {
+    arena->refused_bytes = wanted ? wanted : 1;
+    return NULL;
+  }
+  *allocation = (struct Allocation){arena->last, bytes};
+  arena->last = allocation;
+  return (char *)allocation + CACHE_LINE;
+}
+
+void arena_report(const Arena *arena, Error *error) {
+  error_record(error, SUBSCALE_ERROR_MEMORY, "", "out of memory: an allocation of %zu bytes failed",
+               arena->refused_bytes);
+}
+
+void arena_free(Arena *arena) {
+  while (arena->last) {
+    struct Allocation *allocation = arena->last;
+    arena->last = allocation->previous;
+    if (allocation->bytes < MAPPED_FROM)
+      free(allocation);
+    else
+      munmap(allocation, allocation->bytes);
+  }
+  arena->refused_bytes = 0;
+}

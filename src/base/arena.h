@@ -1,0 +1,36 @@
+/* Allocations that are freed together. Every allocation of the library goes through here. */
+#ifndef SUBSCALE_BASE_ARENA_H
+#define SUBSCALE_BASE_ARENA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/error.h"
+
+/* Starts as {0}. One thread allocates at a time. */
+typedef struct {
+  struct Allocation *last;
+  size_t refused_bytes; /* of the first allocation that failed, or 0 */
+} Arena;
+
+/* count * size zeroed bytes on a cache line of their own, or NULL. Large blocks are left untouched, so
+ * that their pages go to the thread that first writes them. A failure sticks until the arena is freed:
+ * make several allocations, then ask arena_status once. */
+void *arena_allocate(Arena *arena, size_t count, size_t size);
+#define ALLOCATE(arena, pointer, count) ((pointer) = arena_allocate(arena, count, sizeof *(pointer)))
+
+void arena_report(const Arena *arena, Error *error);
+
+static inline Status arena_status(const Arena *arena, Error *error) {
+  if (arena->refused_bytes == 0) return SUBSCALE_OK;
+  arena_report(arena, error);
+  return SUBSCALE_ERROR_MEMORY;
+}
+
+/* Frees everything; the arena can be used again. */
+void arena_free(Arena *arena);
+
+/* a * b, or SIZE_MAX where that overflows, which no allocation grants. */
+size_t size_product(size_t a, size_t b);
+
+#endif

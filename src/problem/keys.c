@@ -1,0 +1,158 @@
+#include "problem/keys.h"
+
+#include <float.h>
+#include <stdio.h>
+#include <string.h>
+
+#define ANY .least = -DBL_MAX, .most = DBL_MAX
+#define NOT_NEGATIVE .least = 0, .most = DBL_MAX
+#define POSITIVE NOT_NEGATIVE, .positive = true
+#define COMMAND .command_only = true
+
+// clang-format off
+const Key key_table[KEY_COUNT] = {
+  [KEY_LET] = {"let.NAME", VALUE_TEXT, "",
+    "Names an expression, for every other key and for the let. keys below it", COMMAND},
+  [KEY_GEOMETRY] = {"geometry", VALUE_WORD, "box",
+    "The domain: a built-in one, or the path of a GeoPDEs or G+Smo file", .words = "box quarter-annulus"},
+  [KEY_GEOMETRY_PATCH] = {"geometry.patch", VALUE_INTEGER, "",
+    "Which patch, from 1, of a file that has several", 1, 1e9, COMMAND},
+  [KEY_DIMENSION] = {"dimension", VALUE_INTEGER, "2", "Dimension of a box", 1, 3},
+  [KEY_BOX_X] = {"box.x", VALUE_INTERVAL, "0 1", "Extent of the box in x", ANY},
+  [KEY_BOX_Y] = {"box.y", VALUE_INTERVAL, "0 1", "Extent of the box in y", ANY},
+  [KEY_BOX_Z] = {"box.z", VALUE_INTERVAL, "0 1", "Extent of the box in z", ANY},
+  [KEY_ANNULUS_RADII] = {"annulus.radii", VALUE_INTERVAL, "1 2",
+    "Radii of the quarter annulus. left is the inner arc, bottom lies on y = 0 and top on x = 0",
+    NOT_NEGATIVE},
+  [KEY_ELEMENTS] = {"elements", VALUE_COUNTS, "required",
+    "Elements: one number, or one for each direction", 1, 1e18},
+  [KEY_GRADING] = {"grading", VALUE_NUMBERS, "1",
+    "Size of the last element over the first: one number, or one for each direction", 1e-12, 1e12},
+  [KEY_DEGREE] = {"degree", VALUE_INTEGER, "2", "Spline degree of the coarse scales", 1, 10},
+  [KEY_CONTINUITY] = {"continuity", VALUE_INTEGER, "degree - 1", "Continuity between elements", 0, 9},
+  [KEY_BASIS] = {"basis", VALUE_WORD, "nurbs",
+    "Whether the splines are divided by the map's weight function", .words = "nurbs bspline"},
+  [KEY_VELOCITY_X] = {"velocity.x", VALUE_FIELD, "0", "Velocity a, first component", ANY},
+  [KEY_VELOCITY_Y] = {"velocity.y", VALUE_FIELD, "0", "Velocity a, second component", ANY},
+  [KEY_VELOCITY_Z] = {"velocity.z", VALUE_FIELD, "0", "Velocity a, third component", ANY},
+  [KEY_DIFFUSIVITY] = {"diffusivity", VALUE_FIELD, "0", "Diffusivity kappa, not negative", NOT_NEGATIVE},
+  [KEY_REACTION] = {"reaction", VALUE_FIELD, "0", "Reaction rate c; a positive one consumes u", ANY},
+  [KEY_SOURCE] = {"source", VALUE_FIELD, "0", "Source f", ANY},
+  [KEY_ADVECTION] = {"advection", VALUE_WORD, "convective",
+    "Whether advection is a.grad(u) or div(a u)", .words = "convective conservative"},
+  [KEY_BOUNDARY_VALUE] = {"boundary.value", VALUE_FIELD, "", "u on the side", ANY, .sided = true},
+  [KEY_BOUNDARY_INFLOW] = {"boundary.inflow", VALUE_FIELD, "",
+    "u where flow enters the side, with zero flux elsewhere", ANY, .sided = true},
+  [KEY_BOUNDARY_FLUX] = {"boundary.flux", VALUE_FIELD, "0",
+    "h in kappa grad(u).n + alpha u = h", ANY, .sided = true},
+  [KEY_BOUNDARY_TRANSFER] = {"boundary.transfer", VALUE_FIELD, "0",
+    "alpha in kappa grad(u).n + alpha u = h", ANY, .sided = true},
+  [KEY_BOUNDARY_ENFORCE] = {"boundary.enforce", VALUE_WORD, "weak",
+    "How a value is imposed", .words = "weak strong", .sided = true},
+  [KEY_BOUNDARY_PENALTY] = {"boundary.penalty", VALUE_NUMBER, "max(4p, 2p^2)",
+    "Penalty C_N on weak values", NOT_NEGATIVE},
+  [KEY_METHOD] = {"method", VALUE_WORD, "subscales",
+    "Discontinuous subscales, or a baseline", .words = "subscales supg galerkin"},
+  [KEY_SUBSCALE_DEGREE] = {"subscale.degree", VALUE_INTEGER, "degree - continuity",
+    "Polynomial degree p_f of the subscales", 1, 10},
+  [KEY_SUBSCALE_MODEL] = {"subscale.model", VALUE_WORD, "stable",
+    "How the subscales move in time", .words = "stable quasi-static dynamic"},
+  [KEY_SUBSCALE_PARAMETERS] = {"subscale.parameters", VALUE_WORD, "paper",
+    "C_pen and kappa_art as in the paper's experiments or its theorems", .words = "paper theory"},
+  [KEY_SUBSCALE_PENALTY] = {"subscale.penalty", VALUE_NUMBER, "4 (p_f + 1)^2",
+    "Penalty C_pen on the subscales at element faces", NOT_NEGATIVE},
+  [KEY_SUBSCALE_ARTIFICIAL_FACTOR] = {"subscale.artificial_factor", VALUE_NUMBER, "1",
+    "Factor on the subscales' artificial diffusivity; 0 turns it off", NOT_NEGATIVE},
+  [KEY_TIME_END] = {"time.end", VALUE_NUMBER, "steady", "End of a run in time", POSITIVE},
+  [KEY_TIME_STEP] = {"time.step", VALUE_NUMBER, "steady",
+    "Time step. One that does not divide the end shrinks to fit", POSITIVE},
+  [KEY_TIME_RHO] = {"time.rho", VALUE_NUMBER, "0.5",
+    "Spectral radius at infinity: 0 damps most, 1 not at all", 0, 1},
+  [KEY_INITIAL] = {"initial", VALUE_FIELD, "0", "u at t = 0", ANY},
+  [KEY_INITIAL_BOUNDARY] = {"initial.boundary", VALUE_WORD, "off",
+    "Whether u starts from the boundary values on weak value sides too", .words = "off on"},
+  [KEY_SOLVER_TOLERANCE] = {"solver.tolerance", VALUE_NUMBER, "1e-10",
+    "True residual over the right-hand side, in the 2-norm", 0, 0.5, .positive = true},
+  [KEY_SOLVER_ITERATIONS] = {"solver.iterations", VALUE_INTEGER, "2000", "Limit for one solve", 1, 1e9},
+  [KEY_SOLVER_RESTART] = {"solver.restart", VALUE_INTEGER, "60; 30 in time", "GMRES restart length", 1, 5000},
+  [KEY_SOLVER_PRECONDITIONER] = {"solver.preconditioner", VALUE_WORD, "auto",
+    "multigrid and ilu store a degree-1 surrogate; mass and none store no matrix",
+    .words = "auto multigrid ilu mass none"},
+  [KEY_KERNEL] = {"kernel", VALUE_WORD, "auto",
+    "How the operator is applied. auto counts the work of each", .words = "auto quadrature separated"},
+  [KEY_THREADS] = {"threads", VALUE_INTEGER, "OMP_NUM_THREADS", "OpenMP threads", 1, 1024},
+  [KEY_ISA] = {"isa", VALUE_WORD, "auto", "Instruction set", .words = "auto avx512 avx2 generic"},
+  [KEY_EXACT] = {"exact", VALUE_FIELD, "", "Exact solution; turns on the error norms", ANY},
+  [KEY_EXACT_POINTS] = {"exact.points", VALUE_INTEGER, "degree + 3",
+    "Gauss points a direction for the reported norms and integrals", 1, 24},
+  [KEY_PROBE] = {"probe.NAME", VALUE_TEXT, "", "A physical point at which to report u", COMMAND},
+  [KEY_LINE] = {"line.NAME", VALUE_TEXT, "",
+    "Two physical points and a count; written to line-NAME.csv", COMMAND},
+  [KEY_OUTPUT] = {"output", VALUE_TEXT, "results/<config name>", "The output folder, or none", COMMAND},
+  [KEY_OUTPUT_TIMES] = {"output.times", VALUE_TEXT, "the end",
+    "Write fields and lines at the steps nearest these times", COMMAND},
+  [KEY_OUTPUT_EVERY] = {"output.every", VALUE_INTEGER, "the end",
+    "Write fields and lines every so many steps", 1, 1e9, COMMAND},
+  [KEY_OUTPUT_SAMPLES] = {"output.samples", VALUE_INTEGER, "by degree and size",
+    "VTK cells along an element's edge; 0 writes no fields", 0, 64, COMMAND},
+  [KEY_CHECKPOINT_EVERY] = {"checkpoint.every", VALUE_INTEGER, "the end, and on a signal",
+    "Steps between checkpoints", 1, 1e9, COMMAND},
+  [KEY_PROFILE] = {"profile", VALUE_WORD, "off",
+    "Report time, calls, flops and bytes by phase", .words = "off on"},
+  [KEY_SWEEP] = {"sweep.KEY", VALUE_TEXT, "", "For study: values of KEY, separated by ;", COMMAND},
+};
+// clang-format on
+
+const char *const side_names[SIDE_COUNT] = {"left", "right", "bottom", "top", "back", "front"};
+
+static const char boundary_prefix[] = "boundary.";
+enum { BOUNDARY_PREFIX_LENGTH = sizeof boundary_prefix - 1 };
+
+/* Reads "left." or "1." and returns what follows, or NULL. */
+static const char *after_side(const char *text, int *side) {
+  for (*side = 0; *side < SIDE_COUNT; ++*side) {
+    const size_t length = strlen(side_names[*side]);
+    if (strncmp(text, side_names[*side], length) == 0 && text[length] == '.') return text + length + 1;
+    if (text[0] == '1' + *side && text[1] == '.') return text + 2;
+  }
+  return NULL;
+}
+
+static bool matches(const Key *key, const char *name) {
+  const size_t fixed = strcspn(key->name, "NK"); /* up to NAME or KEY */
+  if (key->name[fixed] == '\0') return strcmp(key->name, name) == 0;
+  return strncmp(key->name, name, fixed) == 0 && name[fixed] != '\0';
+}
+
+bool key_find(const char *name, KeyId *id, int *side) {
+  const char *sided_name = NULL;
+  *side = EVERY_SIDE;
+  if (strncmp(name, boundary_prefix, BOUNDARY_PREFIX_LENGTH) == 0)
+    sided_name = after_side(name + BOUNDARY_PREFIX_LENGTH, side);
+  for (int i = 0; i < KEY_COUNT; i++) {
+    const Key *key = &key_table[i];
+    if (sided_name ? key->sided && strcmp(key->name + BOUNDARY_PREFIX_LENGTH, sided_name) == 0
+                   : matches(key, name)) {
+      *id = (KeyId)i;
+      return true;
+    }
+  }
+  return false;
+}
+
+void key_name(KeyId id, int side, char *name, size_t size) {
+  if (side == EVERY_SIDE)
+    snprintf(name, size, "%s", key_table[id].name);
+  else
+    snprintf(name, size, "boundary.%s.%s", side_names[side], key_table[id].name + BOUNDARY_PREFIX_LENGTH);
+}
+
+int key_word_index(KeyId id, const char *word) {
+  const char *next = key_table[id].words;
+  for (int index = 0; next && *next; index++) {
+    const size_t length = strcspn(next, " ");
+    if (strlen(word) == length && strncmp(next, word, length) == 0) return index;
+    next += length + (next[length] == ' ');
+  }
+  return -1;
+}

@@ -1,0 +1,102 @@
+/* The one table of keys. It feeds the library's setters, the config reader, `subscale keys` and the docs. */
+#ifndef SUBSCALE_PROBLEM_KEYS_H
+#define SUBSCALE_PROBLEM_KEYS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum {
+  KEY_LET,
+  KEY_GEOMETRY,
+  KEY_GEOMETRY_PATCH,
+  KEY_DIMENSION,
+  KEY_BOX_X,
+  KEY_BOX_Y,
+  KEY_BOX_Z,
+  KEY_ANNULUS_RADII,
+  KEY_ELEMENTS,
+  KEY_GRADING,
+  KEY_DEGREE,
+  KEY_CONTINUITY,
+  KEY_BASIS,
+  KEY_VELOCITY_X,
+  KEY_VELOCITY_Y,
+  KEY_VELOCITY_Z,
+  KEY_DIFFUSIVITY,
+  KEY_REACTION,
+  KEY_SOURCE,
+  KEY_ADVECTION,
+  KEY_BOUNDARY_VALUE,
+  KEY_BOUNDARY_INFLOW,
+  KEY_BOUNDARY_FLUX,
+  KEY_BOUNDARY_TRANSFER,
+  KEY_BOUNDARY_ENFORCE,
+  KEY_BOUNDARY_PENALTY,
+  KEY_METHOD,
+  KEY_SUBSCALE_DEGREE,
+  KEY_SUBSCALE_MODEL,
+  KEY_SUBSCALE_PARAMETERS,
+  KEY_SUBSCALE_PENALTY,
+  KEY_SUBSCALE_ARTIFICIAL_FACTOR,
+  KEY_TIME_END,
+  KEY_TIME_STEP,
+  KEY_TIME_RHO,
+  KEY_INITIAL,
+  KEY_INITIAL_BOUNDARY,
+  KEY_SOLVER_TOLERANCE,
+  KEY_SOLVER_ITERATIONS,
+  KEY_SOLVER_RESTART,
+  KEY_SOLVER_PRECONDITIONER,
+  KEY_KERNEL,
+  KEY_THREADS,
+  KEY_ISA,
+  KEY_EXACT,
+  KEY_EXACT_POINTS,
+  KEY_PROBE,
+  KEY_LINE,
+  KEY_OUTPUT,
+  KEY_OUTPUT_TIMES,
+  KEY_OUTPUT_EVERY,
+  KEY_OUTPUT_SAMPLES,
+  KEY_CHECKPOINT_EVERY,
+  KEY_PROFILE,
+  KEY_SWEEP,
+  KEY_COUNT
+} KeyId;
+
+typedef enum {
+  VALUE_INTEGER,  /* one whole number within the bounds */
+  VALUE_NUMBER,   /* one number within the bounds */
+  VALUE_COUNTS,   /* whole numbers: one, or one for each direction */
+  VALUE_NUMBERS,  /* numbers: one, or one for each direction */
+  VALUE_INTERVAL, /* two increasing numbers */
+  VALUE_WORD,     /* one of `words` */
+  VALUE_FIELD,    /* a function of x, y, z and t, not below `least` */
+  VALUE_TEXT      /* the command gives it its meaning */
+} ValueKind;
+
+typedef struct {
+  const char *name; /* a last part in capitals stands for the user's own name */
+  ValueKind kind;
+  const char *fallback; /* the default, as shown to users */
+  const char *meaning;
+  double least, most;
+  const char *words; /* separated by spaces; the first is the default */
+  bool positive;     /* 0 itself is refused */
+  bool sided;        /* boundary.NAME also exists as boundary.SIDE.NAME */
+  bool command_only; /* the library's setters do not take it */
+} Key;
+
+extern const Key key_table[KEY_COUNT];
+
+enum { SIDE_COUNT = 6, EVERY_SIDE = SIDE_COUNT };
+extern const char *const side_names[SIDE_COUNT];
+
+/* Finds the key of a lower-case name. *side is 0 to 5 for boundary.SIDE.NAME, else EVERY_SIDE. */
+bool key_find(const char *name, KeyId *id, int *side);
+/* The inverse, with sides by name. */
+void key_name(KeyId id, int side, char *name, size_t size);
+/* The place of `word` among the key's words, or -1. */
+int key_word_index(KeyId id, const char *word);
+
+#endif
