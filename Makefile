@@ -11,7 +11,7 @@ COMMAND_FOLDERS := config output cli
 PROJECT_CFLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc -fopenmp -fPIC -fvisibility=hidden \
                   -fno-math-errno -Wall -Wextra
 KERNEL_CFLAGS  := -ffp-contract=fast -Wno-psabi
-LIBRARY_LIBS   := -lxsmm -llapacke -lopenblas -lexpat -lpthread -ldl -lm
+LIBRARY_LIBS   := -lxsmm -llapacke -lopenblas -lexpat -lz -lpthread -ldl -lm
 COMMAND_LIBS   := -lmuparser
 
 # A file named *.isa.c is compiled once for each instruction set.
