@@ -15,7 +15,8 @@ COMMAND_FOLDERS := config output cli
 # Products are contracted only where the source says so or in the kernels, so results do not depend on
 # the optimiser's choices elsewhere.
 PROJECT_CFLAGS := -std=c11 -D_GNU_SOURCE -Iinclude -Isrc -fopenmp -fPIC -fvisibility=hidden \
-                  -fno-math-errno -ffp-contract=off -Wall -Wextra $(if $(filter yes,$(XSMM)),-DSUBSCALE_HAVE_XSMM)
+                  -fno-math-errno -ffp-contract=off -Wall -Wextra -Wno-missing-field-initializers \
+                  $(if $(filter yes,$(XSMM)),-DSUBSCALE_HAVE_XSMM)
 KERNEL_CFLAGS  := -ffp-contract=fast -Wno-psabi
 LIBRARY_LIBS   := $(if $(filter yes,$(XSMM)),-lxsmm) -llapacke -lopenblas -lexpat -lz -lpthread -ldl -lm
 COMMAND_LIBS   := -lmuparser

@@ -8,7 +8,7 @@
  * carry the key "geometry" or "geometry.patch", and name the file, the line and the cause. */
 Status geometry_read(const char *path, int patch_number, Patch *patch, Arena *arena, Error *error);
 
-/* The same from the bytes of a file; `name` stands for it in messages. */
+/* The same from the bytes of a file, at most 256 MB; `name` stands for it in messages. */
 Status geometry_read_memory(const void *bytes, size_t size, const char *name, int patch_number, Patch *patch,
                             Arena *arena, Error *error);
 

@@ -1,0 +1,122 @@
+#include "io/geometry_file.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { QUOTED_LENGTH = 40 };
+
+void geometry_file_blame(const GeometryFile *file, int line, const char *format, ...) {
+  char cause[ERROR_MESSAGE_SIZE];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(cause, sizeof cause, format, arguments);
+  va_end(arguments);
+  error_record(file->error, SUBSCALE_ERROR_INPUT, "geometry", "%s:%d: %s", file->name, line, cause);
+}
+
+Status geometry_file_check_choice(const GeometryFile *file, int count) {
+  if (file->patch_number == 0 && count > 1)
+    return REFUSE(
+        file->error, "geometry",
+        "%s holds %d patches, and only one can be solved on; choose it with geometry.patch, 1 to %d",
+        file->name, count, count);
+  if (file->patch_number < 0 || file->patch_number > count)
+    return REFUSE(file->error, "geometry.patch", "%s holds %d patch%s, so there is no patch %d", file->name,
+                  count, count == 1 ? "" : "es", file->patch_number);
+  return SUBSCALE_OK;
+}
+
+/* Cuts a long word between characters, never inside one. */
+static int quoted_length(const char *word, size_t length) {
+  if (length <= QUOTED_LENGTH) return (int)length;
+  int cut = QUOTED_LENGTH;
+  while ((word[cut] & 0xC0) == 0x80) cut--;
+  return cut;
+}
+
+static Status read_word(const GeometryFile *file, const char *word, size_t length, int line, double *value) {
+  const int shown = quoted_length(word, length);
+  if (length > 1 && word[length - 1] == ',') length--; /* before a space, a comma is no decimal mark */
+  double denominator = 1;
+  size_t used = number_parse(word, value);
+  if (used && word[used] == '/' && used + 1 < length) used += 1 + number_parse(word + used + 1, &denominator);
+  if (used != length)
+    return REFUSE_LINE(file, line, "'%.*s' is not a number%s", shown, word,
+                       memchr(word, ',', length) ? "; use a point for decimals, and spaces between numbers"
+                                                 : "");
+  *value /= denominator;
+  if (!isfinite(*value) || !isfinite(denominator))
+    return REFUSE_LINE(file, line, "'%.*s' is not finite", shown, word);
+  return SUBSCALE_OK;
+}
+
+static Status allocate_numbers(const GeometryFile *file, size_t count, int line, Numbers *numbers) {
+  *numbers = (Numbers){.count = count, .line = line};
+  ALLOCATE(file->scratch, numbers->values, count);
+  return arena_status(file->scratch, file->error);
+}
+
+Status numbers_read(const GeometryFile *file, const char *start, const char *end, int line,
+                    Numbers *numbers) {
+  size_t count = 0;
+  for (const char *next = start; next < end; next++)
+    count += !is_blank(*next) && (next == start || is_blank(next[-1]));
+  TRY(allocate_numbers(file, count, line, numbers));
+  const char *next = start;
+  for (size_t i = 0; i < count; i++) {
+    while (is_blank(*next)) line += *next++ == '\n';
+    const char *word = next;
+    while (next < end && !is_blank(*next)) next++;
+    TRY(read_word(file, word, (size_t)(next - word), line, &numbers->values[i]));
+  }
+  return SUBSCALE_OK;
+}
+
+static double from_bits(uint64_t bits, size_t width) {
+  const union {
+    uint32_t bits;
+    float value;
+  } narrow = {(uint32_t)bits};
+  const union {
+    uint64_t bits;
+    double value;
+  } wide = {bits};
+  return width == sizeof(float) ? narrow.value : wide.value;
+}
+
+Status numbers_read_base64(const GeometryFile *file, const char *text, size_t width, int line,
+                           Numbers *numbers) {
+  static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  TRY(allocate_numbers(file, strlen(text) / width, line, numbers));
+  numbers->count = 0;
+  uint64_t pending = 0, bits = 0;
+  size_t pending_bits = 0, bytes = 0;
+  for (; *text && *text != '='; text++) {
+    if (is_blank(*text)) continue;
+    const char *digit = strchr(digits, *text);
+    if (!digit) break;
+    pending = pending << 6 | (uint64_t)(digit - digits);
+    if ((pending_bits += 6) < 8) continue;
+    pending_bits -= 8;
+    bits |= (pending >> pending_bits & 0xFF) << 8 * bytes;
+    if (++bytes < width) continue;
+    numbers->values[numbers->count] = from_bits(bits, width);
+    if (!isfinite(numbers->values[numbers->count++]))
+      return REFUSE_LINE(file, line, "base64 number %zu is not finite", numbers->count);
+    bits = bytes = 0;
+  }
+  if (bytes || text[strspn(text, "= \t\n")])
+    return REFUSE_LINE(file, line, "this is not base64 for whole numbers of %zu bytes each", width);
+  return SUBSCALE_OK;
+}
+
+Status numbers_check_weights(const GeometryFile *file, const Numbers *weights) {
+  for (size_t i = 0; i < weights->count; i++)
+    if (weights->values[i] <= 0)
+      return REFUSE_LINE(file, weights->line, "weight %zu is %s; weights must be positive", i + 1,
+                         number_format(weights->values[i]).text);
+  return SUBSCALE_OK;
+}
