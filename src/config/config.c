@@ -1,0 +1,178 @@
+#include "config/config.h"
+
+#include <string.h>
+
+#include "config/spelling.h"
+#include "io/text.h"
+
+static void describe_line(const Config *config, int line, char *place, size_t size) {
+  if (line == ON_COMMAND_LINE)
+    snprintf(place, size, "command line: ");
+  else
+    snprintf(place, size, "%s:%d: ", config->path, line);
+}
+
+static void prefix_message(Error *error, const char *place) {
+  const Error plain = *error;
+  error_record(error, plain.status, "", "%s%s", place, plain.message);
+}
+
+static Status at_line(const Config *config, int line, Status status, Error *error) {
+  if (status == SUBSCALE_OK) return status;
+  char place[ERROR_MESSAGE_SIZE / 2];
+  describe_line(config, line, place, sizeof place);
+  prefix_message(error, place);
+  return status;
+}
+
+static Status store(Config *config, const Entry *entry, Error *error) {
+  const int place = name_index_find(&config->index, entry->key);
+  if (place >= 0) {
+    config->entries[place] = *entry;
+    return SUBSCALE_OK;
+  }
+  Entry *entries = room_for_one_more(&config->arena, config->entries, config->count, sizeof *entries);
+  TRY(arena_status(&config->arena, error));
+  config->entries = entries;
+  entries[config->count] = *entry;
+  return name_index_add(&config->index, entry->key, (int)config->count++, &config->arena, error);
+}
+
+static Status spell(Config *config, Entry *entry, const char *key, const char *value, Error *error) {
+  TRY(spell_key(entry, key, &config->arena, error));
+  return spell_value(entry, value, &config->arena, error);
+}
+
+Status config_set(Config *config, const char *key, const char *value, int line, Error *error) {
+  Entry entry = {.line = line};
+  TRY(at_line(config, line, spell(config, &entry, key, value, error), error));
+  return store(config, &entry, error);
+}
+
+Status config_override(Config *config, const char *argument, Error *error) {
+  const char *equals = strchr(argument, '=');
+  if (!equals || equals == argument)
+    return REFUSE(error, "",
+                  "command line: '%.200s' is not key=value. Put no space round the =, and quote a value "
+                  "that has spaces",
+                  argument);
+  const char *key = copy_text(&config->arena, argument, (size_t)(equals - argument));
+  TRY(arena_status(&config->arena, error));
+  return config_set(config, key, equals + 1, ON_COMMAND_LINE, error);
+}
+
+/* [boundary.left] makes "boundary.left." the prefix of the keys below it; [] ends that. */
+static Status read_section(char *line, char *prefix, Error *error) {
+  line[strcspn(line, "#;")] = '\0';
+  char *closing = strchr(line, ']');
+  if (!closing || *trim(closing + 1))
+    return REFUSE(error, "", "a section header is [name], alone on its line");
+  *closing = '\0';
+  const char *name = trim(line + 1);
+  if (snprintf(prefix, ERROR_KEY_SIZE, "%s%s", name, *name ? "." : "") >= ERROR_KEY_SIZE)
+    return REFUSE(error, "", "no key starts with '%.80s'", name);
+  return SUBSCALE_OK;
+}
+
+static Status read_assignment(Config *config, char *line, int number, const char *prefix, Error *error) {
+  char *equals = line + strcspn(line, "=#"), *value = equals + 1, key[4 * ERROR_KEY_SIZE];
+  if (*equals != '=' || equals == line) return REFUSE(error, "", "expected key = value, not '%.80s'", line);
+  *equals = '\0';
+  *comment_start(value) = '\0';
+  snprintf(key, sizeof key, "%s%s", prefix, trim(line));
+  Entry entry = {.line = number};
+  TRY(spell(config, &entry, key, value, error));
+  if (!entry.value)
+    return REFUSE(error, "", "%s has no value; remove the line to take the default", entry.key);
+  const Entry *earlier = config_find(config, entry.key);
+  if (earlier) return REFUSE(error, "", "%s is repeated; it was set on line %d", entry.key, earlier->line);
+  return store(config, &entry, error);
+}
+
+Status config_parse(Config *config, const char *path, char *text, Error *error) {
+  config->path = copy_text(&config->arena, path, strlen(path));
+  TRY(arena_status(&config->arena, error));
+  char prefix[ERROR_KEY_SIZE] = "";
+  for (int number = 1; text; number++) {
+    char *line = trim(strsep(&text, "\n"));
+    if (*line == '\0' || *line == '#' || *line == ';') continue;
+    const Status status = *line == '[' ? read_section(line, prefix, error)
+                                       : read_assignment(config, line, number, prefix, error);
+    TRY(at_line(config, number, status, error));
+  }
+  return SUBSCALE_OK;
+}
+
+Status config_read(Config *config, const char *path, Error *error) {
+  Text text;
+  TRY(text_read(&text, path, CONFIG_SIZE_LIMIT, &config->arena, error));
+  return config_parse(config, path, text.characters, error);
+}
+
+Status config_copy(Config *copy, const Config *config, Error *error) {
+  *copy = (Config){0};
+  copy->path = copy_text(&copy->arena, config->path, strlen(config->path));
+  for (size_t i = 0; i < config->count; i++) {
+    Entry entry = config->entries[i];
+    entry.key = copy_text(&copy->arena, entry.key, strlen(entry.key));
+    if (entry.value) entry.value = copy_text(&copy->arena, entry.value, strlen(entry.value));
+    TRY(arena_status(&copy->arena, error));
+    TRY(store(copy, &entry, error));
+  }
+  return arena_status(&copy->arena, error);
+}
+
+void config_free(Config *config) {
+  arena_free(&config->arena);
+  *config = (Config){0};
+}
+
+const Entry *config_find(const Config *config, const char *key) {
+  const int place = name_index_find(&config->index, key);
+  return place >= 0 && config->entries[place].value ? &config->entries[place] : NULL;
+}
+
+const Entry *config_entry(const Config *config, KeyId id) {
+  return config_find(config, key_table[id].name);
+}
+
+Status config_geometry_path(const Config *config, const char **path, Arena *arena, Error *error) {
+  const Entry *entry = config_entry(config, KEY_GEOMETRY);
+  *path = NULL;
+  if (!entry || key_word_index(KEY_GEOMETRY, entry->value) >= 0) return SUBSCALE_OK;
+  const char *slash = strrchr(config->path, '/');
+  const bool beside_file = slash && entry->line != ON_COMMAND_LINE && entry->value[0] != '/';
+  const int folder = beside_file ? (int)(slash - config->path) + 1 : 0;
+  const size_t size = (size_t)folder + strlen(entry->value) + 1;
+  char *joined = arena_allocate(arena, size, 1);
+  TRY(arena_status(arena, error));
+  snprintf(joined, size, "%.*s%s", folder, config->path, entry->value);
+  *path = joined;
+  return SUBSCALE_OK;
+}
+
+void config_locate(const Config *config, const char *key, char *place, size_t size) {
+  const Entry *entry = config_find(config, key);
+  KeyId id = KEY_COUNT;
+  int side = EVERY_SIDE;
+  if (!entry && key_find(key, &id, &side) && side != EVERY_SIDE) entry = config_entry(config, id);
+  if (entry)
+    describe_line(config, entry->line, place, size);
+  else
+    snprintf(place, size, "%s: ", config->path);
+  const size_t length = strlen(place);
+  if (*key) snprintf(place + length, size - length, "%s: ", entry ? entry->key : key);
+}
+
+void config_explain(const Config *config, Error *error) {
+  if (!error->key[0]) return;
+  char place[ERROR_MESSAGE_SIZE / 2];
+  config_locate(config, error->key, place, sizeof place);
+  prefix_message(error, place);
+}
+
+void config_print_line(FILE *stream, const char *key, const char *value) {
+  const bool is_path = strcmp(key, "geometry") == 0 || strcmp(key, "output") == 0;
+  const char *quote = !is_path || !strpbrk(value, "#;\"' ") ? "" : (strchr(value, '"') ? "'" : "\"");
+  fprintf(stream, "%s = %s%s%s\n", key, quote, value, quote);
+}

@@ -1,0 +1,56 @@
+/* A config: keys and their values as text, in order, each with the place where it was given. */
+#ifndef SUBSCALE_CONFIG_CONFIG_H
+#define SUBSCALE_CONFIG_CONFIG_H
+
+#include <stdio.h>
+
+#include "config/names.h"
+#include "problem/keys.h"
+
+enum { CONFIG_SIZE_LIMIT = 1 << 20, ON_COMMAND_LINE = 0 };
+
+typedef struct {
+  const char *key;   /* in lower case but for the user's own NAME, and with sides by name */
+  const char *value; /* without quotes; NULL once unset */
+  KeyId id;
+  int side;
+  int line; /* from 1, or ON_COMMAND_LINE */
+} Entry;
+
+/* Starts as {0}. Free it with config_free, also after a failure. */
+typedef struct {
+  Arena arena;
+  const char *path;
+  Entry *entries;
+  size_t count;
+  NameIndex index;
+} Config;
+
+/* The messages of these four say where the fault is, and carry no key. */
+Status config_read(Config *config, const char *path, Error *error);
+/* From decoded text, which it cuts up. */
+Status config_parse(Config *config, const char *path, char *text, Error *error);
+/* An argument "key=value", or "key=" to unset. */
+Status config_override(Config *config, const char *argument, Error *error);
+/* Both as typed. A key that is already there keeps its place; an empty value unsets it. */
+Status config_set(Config *config, const char *key, const char *value, int line, Error *error);
+
+Status config_copy(Config *copy, const Config *config, Error *error);
+void config_free(Config *config);
+
+/* NULL if the key is not set. */
+const Entry *config_find(const Config *config, const char *key);
+const Entry *config_entry(const Config *config, KeyId id);
+
+/* The path of the geometry file from the working directory, or NULL for a built-in geometry. */
+Status config_geometry_path(const Config *config, const char **path, Arena *arena, Error *error);
+
+/* Writes "FILE:LINE: key: " for the entry that gives `key`, or as much of that as is known. */
+void config_locate(const Config *config, const char *key, char *place, size_t size);
+/* Puts the place in front of the message of an error that has a key, and clears the key. */
+void config_explain(const Config *config, Error *error);
+
+/* A line that reads back as the same key and value. */
+void config_print_line(FILE *stream, const char *key, const char *value);
+
+#endif

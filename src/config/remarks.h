@@ -1,0 +1,10 @@
+/* Warnings that only the command can give: of its own keys, and of expressions. */
+#ifndef SUBSCALE_CONFIG_REMARKS_H
+#define SUBSCALE_CONFIG_REMARKS_H
+
+#include "config/case.h"
+
+/* Adds to the case's warnings. */
+Status remark_on_case(Case *c, Error *error);
+
+#endif

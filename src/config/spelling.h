@@ -1,0 +1,19 @@
+/* From keys and values as people type them to one spelling of each. */
+#ifndef SUBSCALE_CONFIG_SPELLING_H
+#define SUBSCALE_CONFIG_SPELLING_H
+
+#include "config/config.h"
+
+enum { USER_NAME_LIMIT = 48 }; /* bytes in the NAME of let.NAME, probe.NAME and line.NAME */
+
+/* Sets the entry's key, id and side. An unknown key is refused with the nearest known one. */
+Status spell_key(Entry *entry, const char *typed, Arena *arena, Error *error);
+/* Sets the value of an entry that has its key: NULL if it is empty. */
+Status spell_value(Entry *entry, const char *typed, Arena *arena, Error *error);
+
+/* Cuts off the spaces at both ends, no-break ones included. */
+char *trim(char *text);
+/* Where the comment after a value starts, or the end of the text. A # within quotes starts none. */
+char *comment_start(char *value);
+
+#endif

@@ -1,0 +1,22 @@
+/* A stream of bytes written to a file as base64. */
+#ifndef SUBSCALE_OUTPUT_BASE64_H
+#define SUBSCALE_OUTPUT_BASE64_H
+
+#include "io/file.h"
+
+enum { BASE64_BUFFER_SIZE = 1 << 20 };
+
+/* Starts as {file, buffer, threads}, with BASE64_BUFFER_SIZE bytes of buffer. */
+typedef struct {
+  NewFile *file;
+  char *buffer;
+  int threads;
+  int waiting_count; /* bytes short of a group of three */
+  unsigned char waiting[3];
+} Base64;
+
+void base64_write(Base64 *stream, const void *bytes, size_t size);
+/* Pads the last group. The stream can then be used again. */
+void base64_finish(Base64 *stream);
+
+#endif

@@ -1,0 +1,68 @@
+#include "output/resolved.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/number.h"
+
+static Status print_entry(FILE *stream, const Case *c, const Entry *entry, Error *error) {
+  char absolute[PATH_MAX];
+  const char *geometry = entry->id == KEY_GEOMETRY ? c->binding.geometry_path : NULL;
+  if (geometry && !realpath(geometry, absolute))
+    return REFUSE(error, entry->key, "cannot find %s again: %s", geometry, strerror(errno));
+  config_print_line(stream, entry->key, geometry ? absolute : entry->value);
+  return SUBSCALE_OK;
+}
+
+static Status print_default(FILE *stream, const Case *c, KeyId id, Error *error) {
+  const Key *key = &key_table[id];
+  const char *value = subscale_solver_choice(c->solver, key->name);
+  NumberText number;
+  if (id == KEY_DIMENSION || id == KEY_CONTINUITY || id == KEY_SUBSCALE_DEGREE || id == KEY_THREADS) {
+    double result = 0;
+    TRY(case_result(c, key->name, &result, error));
+    number = number_format(result);
+    value = number.text;
+  }
+  if (value || *key->fallback) fprintf(stream, "# %s = %s\n", key->name, value ? value : key->fallback);
+  return SUBSCALE_OK;
+}
+
+/* Leaves out the defaults that have no bearing on this run. */
+static bool applies(const Case *c, KeyId id) {
+  const Entry *geometry = config_entry(c->binding.config, KEY_GEOMETRY);
+  const char *shape = geometry ? geometry->value : "box";
+  switch (id) {
+  case KEY_BOX_X:
+  case KEY_BOX_Y:
+  case KEY_BOX_Z: return strcmp(shape, "box") == 0 && (int)(id - KEY_BOX_X) < c->dimension;
+  case KEY_ANNULUS_RADII: return strcmp(shape, "quarter-annulus") == 0;
+  case KEY_VELOCITY_Y:
+  case KEY_VELOCITY_Z: return (int)(id - KEY_VELOCITY_X) < c->dimension;
+  case KEY_SUBSCALE_MODEL:
+  case KEY_TIME_END:
+  case KEY_TIME_STEP:
+  case KEY_TIME_RHO:
+  case KEY_INITIAL:
+  case KEY_INITIAL_BOUNDARY:
+  case KEY_OUTPUT_TIMES:
+  case KEY_OUTPUT_EVERY:
+  case KEY_CHECKPOINT_EVERY: return c->in_time;
+  default: return true;
+  }
+}
+
+Status resolved_print(FILE *stream, const Case *c, Error *error) {
+  const Config *config = c->binding.config;
+  for (size_t i = 0; i < config->count; i++) {
+    const Entry *entry = &config->entries[i];
+    if (entry->value && entry->id != KEY_SWEEP) TRY(print_entry(stream, c, entry, error));
+  }
+  fprintf(stream, "\n# Left at their defaults, in subscale %s:\n", subscale_version());
+  for (int id = 0; id < KEY_COUNT; id++)
+    if (!config_entry(config, (KeyId)id) && applies(c, (KeyId)id))
+      TRY(print_default(stream, c, (KeyId)id, error));
+  return SUBSCALE_OK;
+}

@@ -1,0 +1,10 @@
+/* The resolved config: what was run, in a form that runs again from any working directory. */
+#ifndef SUBSCALE_OUTPUT_RESOLVED_H
+#define SUBSCALE_OUTPUT_RESOLVED_H
+
+#include "config/case.h"
+
+/* The keys that are set, then the others as comments, with what their defaults came to. */
+Status resolved_print(FILE *stream, const Case *c, Error *error);
+
+#endif
