@@ -60,10 +60,10 @@ static Status take_whole_numbers(Cursor *cursor, const char *what, int count, in
 }
 
 static Status take_points(Cursor *cursor, size_t count, FilePatch *patch) {
-  static const char *const names[] = {"x coordinates", "y coordinates", "z coordinates"};
   const size_t stride = (size_t)patch->space_dimension;
   Numbers weighted[3] = {{0}};
-  for (size_t c = 0; c < stride; c++) TRY(take_numbers(cursor, names[c], count, &weighted[c]));
+  char what[] = "x coordinates";
+  for (size_t c = 0; c < stride; c++, what[0]++) TRY(take_numbers(cursor, what, count, &weighted[c]));
   TRY(take_numbers(cursor, "weights", count, &patch->weights));
   TRY(numbers_check_weights(cursor->file, &patch->weights));
   patch->points = (Numbers){.count = count * stride, .line = weighted[0].line};

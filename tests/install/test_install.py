@@ -1,0 +1,159 @@
+"""The source archive is built and installed, its sources are removed, and the installed copy is used."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "docs" / "examples"
+INHERITED_SETTINGS = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "PREFIX", "DESTDIR", "CFLAGS", "LDFLAGS")
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in INHERITED_SETTINGS}
+STRICT = ["-Wall", "-Werror"]
+
+
+def attempt(*command, cwd=None, **variables):
+    return subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True,
+                          env={**ENVIRONMENT, **{name: str(value) for name, value in variables.items()}})
+
+
+def run(*command, **options):
+    result = attempt(*command, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def make(folder, *arguments):
+    return run("make", "-j2", "CFLAGS=-O0", *arguments, cwd=folder)
+
+
+def files_under(folder):
+    return {str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_symlink() or path.is_file()}
+
+
+def values(output):
+    return {name: float(value) for name, value in re.findall(r"^(\w+) = (\S+)$", output, re.MULTILINE)}
+
+
+@pytest.fixture(scope="module")
+def sources(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("archive")
+    make(ROOT, "dist", f"BUILD={folder}")
+    run("tar", "xzf", *folder.glob("subscale-*.tar.gz"), cwd=folder)
+    unpacked, = folder.glob("*/Makefile")
+    make(unpacked.parent)
+    return unpacked.parent
+
+
+@pytest.fixture
+def prefix(sources, tmp_path):
+    installed = tmp_path / "a prefix"
+    make(sources, "install", f"PREFIX={installed}")
+    hidden = sources.rename(sources.with_name("elsewhere"))
+    yield installed
+    hidden.rename(sources)
+
+
+def flags(prefix, *arguments):
+    return shlex.split(run("pkg-config", "--cflags", "--libs", "subscale", *arguments,
+                           PKG_CONFIG_PATH=prefix / "lib" / "pkgconfig"))
+
+
+def example(prefix, name, *packages, static=False):
+    """Builds an example through pkg-config alone, and returns a function that runs it."""
+    program = prefix.parent / name
+    linking = ["-static", *flags(prefix, "--static")] if static else [*flags(prefix, *packages), "-lm"]
+    run("cc", *STRICT, EXAMPLES / f"{name}.c", *linking, "-o", program)
+    search = {} if static else {"LD_LIBRARY_PATH": prefix / "lib"}
+    return lambda *arguments: run(program, *arguments, cwd=prefix.parent, **search)
+
+
+def test_the_installed_command_solves_and_plots_an_installed_config(prefix, tmp_path):
+    config = prefix / "share" / "subscale" / "configs" / "skew.cfg"
+    summary = json.loads(run(prefix / "bin" / "subscale", "run", config, "elements=8", "--json", cwd=tmp_path))
+    assert summary["converged"] and summary["unknowns"] == 100
+    run(prefix / "bin" / "subscale-plot", "results/skew", cwd=tmp_path)
+    assert list((tmp_path / "results" / "skew").rglob("*.png"))
+
+
+@pytest.mark.parametrize("static", [False, True])
+def test_steady_example(prefix, static):
+    result = values(example(prefix, "steady", static=static)())
+    assert 0 < result["error_l2"] < 1e-5
+    assert result["centre"] == pytest.approx(1, abs=1e-4)
+
+
+def test_time_loop_example(prefix):
+    time_loop = example(prefix, "time_loop")
+    lines = (time_loop() + time_loop("pulse.checkpoint")).splitlines()
+    times, probe = zip(*(map(float, line.split()) for line in lines))
+    assert times == pytest.approx([step / 100 for step in range(1, 101)])
+    assert probe[49] == pytest.approx(0, abs=0.01) and probe[99] == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.skipif(attempt("pkg-config", "petsc", "mpi-c").returncode != 0, reason="PETSc is not installed")
+def test_petsc_example(prefix):
+    result = values(example(prefix, "petsc_shell", "petsc", "mpi-c")())
+    assert 0 < result["iterations"] < 50 and result["error_l2"] < 1e-8
+
+
+def test_the_header_is_valid_cxx(prefix, tmp_path):
+    (tmp_path / "main.cc").write_text("#include <subscale.h>\n#include <cstdio>\n"
+                                      "int main() { std::puts(subscale_version()); }\n")
+    run("g++", "-std=c++11", "-Wextra", "-pedantic", *STRICT, "main.cc", *flags(prefix), cwd=tmp_path)
+    version = run("pkg-config", "--modversion", "subscale", PKG_CONFIG_PATH=prefix / "lib" / "pkgconfig")
+    assert run(tmp_path / "a.out", LD_LIBRARY_PATH=prefix / "lib") == version
+    assert "[libsubscale.so.0]" in run("readelf", "--dynamic", tmp_path / "a.out")
+
+
+@pytest.mark.parametrize("library, table", [("libsubscale.so", "--dynamic"), ("libsubscale.a", "--extern-only")])
+def test_the_libraries_export_the_header_and_nothing_else(prefix, library, table):
+    header = (prefix / "include" / "subscale.h").read_text()
+    declared = set(re.findall(r"SUBSCALE_API [\w *]+\b(subscale_\w+)\(", header))
+    symbols = run("nm", "--defined-only", table, prefix / "lib" / library)
+    assert set(re.findall(r"^\w+ \w (\S+)$", symbols, re.MULTILINE)) == declared
+
+
+def test_the_man_page_has_every_command_and_flag(prefix):
+    page = (prefix / "share" / "man" / "man1" / "subscale.1").read_text().replace("\\-", "-")
+    words = re.findall(r"--[a-z]+|subscale [a-z]+(?= FILE)", run(prefix / "bin" / "subscale", "--help"))
+    assert words and [word for word in words if word not in page] == []
+
+
+def test_uninstall_removes_a_staged_installation_and_nothing_else(sources, tmp_path):
+    settings = f"DESTDIR={tmp_path}", "PREFIX=/opt/subscale"
+    make(sources, "install", *settings)
+    staged = tmp_path / "opt" / "subscale"
+    assert "prefix=/opt/subscale\n" in (staged / "lib" / "pkgconfig" / "subscale.pc").read_text()
+    assert files_under(staged / "share" / "subscale" / "configs") == files_under(ROOT / "configs")
+    (staged / "share" / "subscale" / "configs" / "mine.cfg").touch()
+    make(sources, "uninstall", *settings)
+    assert files_under(tmp_path) == {"opt/subscale/share/subscale/configs/mine.cfg"}
+
+
+def test_only_a_change_of_flags_rebuilds(sources):
+    assert attempt("make", "--question", "CFLAGS=-O0", cwd=sources).returncode == 0
+    assert "arena.c" in make(sources, "--dry-run", "CFLAGS=-O1")
+    relinking = make(sources, "--dry-run", "LDFLAGS=-s")
+    assert "-o build/subscale" in relinking and " -c " not in relinking
+
+
+def test_a_missing_dependency_is_named_with_its_package(tmp_path):
+    (tmp_path / "expat.h").write_text("#include <absent.h>\n")
+    result = attempt("make", f"BUILD={tmp_path}", f"CPPFLAGS=-I{tmp_path}", cwd=ROOT)
+    assert result.returncode != 0 and "apt-get install libexpat1-dev\n" in result.stderr
+
+
+@pytest.mark.parametrize("folder, header", [("spline", "io/text.h"), ("cli", "spline/patch.h")])
+def test_an_include_that_points_the_wrong_way_is_found(tmp_path, folder, header):
+    shutil.copytree(ROOT / "src", tmp_path / "src")
+    for name in ("Makefile", "mk", "tools", "include"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    (tmp_path / "src" / folder / "stray.c").write_text(f'#include "{header}"\n')
+    result = attempt("make", "--assume-old=lint-dependencies", "lint-includes", cwd=tmp_path)
+    assert result.returncode != 0 and f"stray.c:1: {folder} may not include {header}" in result.stderr
