@@ -11,6 +11,7 @@
 
 static int square(void *context, size_t count, const double *x, const double *y, const double *z, double t,
                   double *values) {
+  (void)context, (void)y, (void)z, (void)t;
   for (size_t i = 0; i < count; i++) values[i] = x[i] * x[i];
   return 0;
 }

@@ -9,6 +9,7 @@ static const double pi = 3.14159265358979323846;
 
 static int exact(void *context, size_t count, const double *x, const double *y, const double *z, double t,
                  double *values) {
+  (void)context, (void)z, (void)t;
   for (size_t i = 0; i < count; i++) values[i] = sin(pi * x[i]) * sin(pi * y[i]);
   return 0;
 }
@@ -16,6 +17,7 @@ static int exact(void *context, size_t count, const double *x, const double *y, 
 /* du/dx - kappa (d2u/dx2 + d2u/dy2) */
 static int source(void *context, size_t count, const double *x, const double *y, const double *z, double t,
                   double *values) {
+  (void)z, (void)t;
   const double kappa = *(const double *)context;
   for (size_t i = 0; i < count; i++)
     values[i] = pi * (cos(pi * x[i]) + 2 * pi * kappa * sin(pi * x[i])) * sin(pi * y[i]);

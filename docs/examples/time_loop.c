@@ -8,6 +8,7 @@
 
 static int pulse(void *context, size_t count, const double *x, const double *y, const double *z, double t,
                  double *values) {
+  (void)context, (void)z, (void)t;
   for (size_t i = 0; i < count; i++) values[i] = exp(-50 * (pow(x[i] - 0.5, 2) + pow(y[i] - 0.5, 2)));
   return 0;
 }

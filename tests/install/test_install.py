@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "docs" / "examples"
 INHERITED_SETTINGS = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "PREFIX", "DESTDIR", "CFLAGS", "LDFLAGS")
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in INHERITED_SETTINGS}
-STRICT = ["-Wall", "-Werror"]
+STRICT = ["-Wall", "-Wextra", "-Werror"]
 
 
 def attempt(*command, cwd=None, **variables):
@@ -33,7 +33,7 @@ def make(folder, *arguments):
 
 
 def files_under(folder):
-    return {str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_symlink() or path.is_file()}
+    return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
 
 
 def values(output):
@@ -75,7 +75,7 @@ def example(prefix, name, *packages, static=False):
 
 def test_the_installed_command_solves_and_plots_an_installed_config(prefix, tmp_path):
     config = prefix / "share" / "subscale" / "configs" / "skew.cfg"
-    summary = json.loads(run(prefix / "bin" / "subscale", "run", config, "elements=8", "--json", cwd=tmp_path))
+    summary = json.loads(run(prefix / "bin/subscale", "run", config, "elements=8", "--json", cwd=tmp_path))
     assert summary["converged"] and summary["unknowns"] == 100
     run(prefix / "bin" / "subscale-plot", "results/skew", cwd=tmp_path)
     assert list((tmp_path / "results" / "skew").rglob("*.png"))
@@ -105,13 +105,13 @@ def test_petsc_example(prefix):
 def test_the_header_is_valid_cxx(prefix, tmp_path):
     (tmp_path / "main.cc").write_text("#include <subscale.h>\n#include <cstdio>\n"
                                       "int main() { std::puts(subscale_version()); }\n")
-    run("g++", "-std=c++11", "-Wextra", "-pedantic", *STRICT, "main.cc", *flags(prefix), cwd=tmp_path)
+    run("g++", "-std=c++11", "-pedantic", *STRICT, "main.cc", *flags(prefix), cwd=tmp_path)
     version = run("pkg-config", "--modversion", "subscale", PKG_CONFIG_PATH=prefix / "lib" / "pkgconfig")
     assert run(tmp_path / "a.out", LD_LIBRARY_PATH=prefix / "lib") == version
     assert "[libsubscale.so.0]" in run("readelf", "--dynamic", tmp_path / "a.out")
 
 
-@pytest.mark.parametrize("library, table", [("libsubscale.so", "--dynamic"), ("libsubscale.a", "--extern-only")])
+@pytest.mark.parametrize("library, table", [("libsubscale.so", "-D"), ("libsubscale.a", "-g")])
 def test_the_libraries_export_the_header_and_nothing_else(prefix, library, table):
     header = (prefix / "include" / "subscale.h").read_text()
     declared = set(re.findall(r"SUBSCALE_API [\w *]+\b(subscale_\w+)\(", header))
