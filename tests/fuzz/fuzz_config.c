@@ -1,0 +1,50 @@
+/* Any bytes are either refused with a line number, or a config that binds or says where it fails. */
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config/requests.h"
+#include "io/text.h"
+
+static void read_back_keys(const Config *config) {
+  Config again = {.path = "again"};
+  Error error;
+  for (size_t i = 0; i < config->count; i++) {
+    if (config_set(&again, config->entries[i].key, "1", 1, &error) != SUBSCALE_OK) abort();
+    if (again.count != i + 1 || again.entries[i].id != config->entries[i].id) abort();
+  }
+  config_free(&again);
+}
+
+/* A geometry file is left out: the input must not choose a file to be read. */
+static void bind_problem(Config *config) {
+  Error error = {0};
+  const char *path = NULL;
+  if (config_geometry_path(config, &path, &config->arena, &error) != SUBSCALE_OK || path) return;
+  Binding binding;
+  Requests requests;
+  char *identity = NULL;
+  if (binding_create(&binding, config, &error) || requests_read(&requests, &binding, 2, &error) ||
+      binding_identity(&binding, &identity, &error)) {
+    config_explain(config, &error);
+    if (strncmp(error.message, "input:", strlen("input:")) != 0) abort();
+  }
+  free(identity);
+  binding_free(&binding);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+  Config config = {0};
+  Error error = {0};
+  Text text;
+  if (text_decode(&text, bytes, size, "input", &config.arena, &error) == SUBSCALE_OK) {
+    if (config_parse(&config, "input", text.characters, &error) == SUBSCALE_OK) {
+      read_back_keys(&config);
+      bind_problem(&config);
+    } else if (strncmp(error.message, "input:", strlen("input:")) != 0) {
+      abort();
+    }
+  }
+  config_free(&config);
+  return 0;
+}
