@@ -112,9 +112,10 @@ static Status read_arguments(const Command *command, char **arguments, Invocatio
                 command->arguments);
 }
 
-static Status perform(char **arguments, Invocation *invocation, Error *error) {
-  for (char **next = arguments; *next; next++)
-    if (strcmp(*next, "--help") == 0 || strcmp(*next, "-h") == 0) return command_help(invocation, error);
+static Status perform(int count, char **arguments, Invocation *invocation, Error *error) {
+  for (int i = 0; i < count; i++)
+    if (strcmp(arguments[i], "--help") == 0 || strcmp(arguments[i], "-h") == 0)
+      return command_help(invocation, error);
   const Command *command = NULL;
   TRY(find_command(arguments[0], &command, error));
   TRY(read_arguments(command, arguments + 1, invocation, error));
@@ -131,7 +132,7 @@ int main(int argc, char **argv) {
   signal(SIGXFSZ, SIG_IGN);
   Invocation invocation = {0};
   Error error = {0};
-  Status status = perform(argv + 1, &invocation, &error);
+  Status status = perform(argc - 1, argv + 1, &invocation, &error);
   if ((fflush(stdout) != 0 || ferror(stdout)) && status == SUBSCALE_OK && errno != EPIPE)
     status = FAIL(&error, SUBSCALE_ERROR_WRITE, "cannot write to standard output: %s", strerror(errno));
   if (status != SUBSCALE_OK) report_error(&invocation.config, &error);

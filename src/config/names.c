@@ -15,7 +15,7 @@ static struct NameSlot *slot_of(const NameIndex *index, const char *name) {
   uint64_t hash = 14695981039346656037U;
   for (const char *c = name; *c; c++) hash = (hash ^ (unsigned char)*c) * 1099511628211U;
   for (size_t i = hash >> 32;; i++) {
-    struct NameSlot *slot = &index->slots[i % index->capacity];
+    struct NameSlot *slot = &index->slots[i & (index->capacity - 1)];
     if (!slot->name || strcmp(slot->name, name) == 0) return slot;
   }
 }
@@ -28,7 +28,7 @@ int name_index_find(const NameIndex *index, const char *name) {
 
 Status name_index_add(NameIndex *index, const char *name, int number, Arena *arena, Error *error) {
   if (2 * index->count >= index->capacity) {
-    NameIndex larger = {.count = index->count, .capacity = 4 * index->count + 64};
+    NameIndex larger = {.count = index->count, .capacity = index->capacity ? 2 * index->capacity : 64};
     ALLOCATE(arena, larger.slots, larger.capacity);
     TRY(arena_status(arena, error));
     for (size_t i = 0; i < index->capacity; i++)

@@ -7,7 +7,7 @@
 /* A hash table from names to numbers. Starts as {0}, and borrows the names. */
 typedef struct {
   struct NameSlot *slots;
-  size_t count, capacity;
+  size_t count, capacity; /* the latter a power of two */
 } NameIndex;
 
 /* The number stored for `name`, or -1. */

@@ -129,7 +129,7 @@ static Status drop_frames_after(Series *series, long step, Error *error) {
     if (frame > step) TRY(folder_remove(folder, name, error));
     if (frame >= 0 && path_exists(path_in(folder->path, name).text)) TRY(add_frame(series, frame, error));
   }
-  if (series->frames) qsort(series->frames, series->frame_count, sizeof *series->frames, ascending);
+  if (series->frame_count) qsort(series->frames, series->frame_count, sizeof *series->frames, ascending);
   return series_list_frames(series, error);
 }
 

@@ -71,6 +71,8 @@ static void values_are_those_of_mathematics(void **state) {
       {"x > 0 ? y > 0 ? 1 : 2 : 3", 2},
       {"x \u2264 0.3", 1},
       {"z*t", Z * T},
+      {"(2*x - 1)/4/-y*3 + 1/(x + x)", (2 * X - 1) / 4 / -Y * 3 + 0.5 / X},
+      {"x*x*x - x^3 + x^4/x^0 - (1 - x)*2", pow(X, 4) - (1 - X) * 2},
   };
   Scope scope = {0};
   EACH(c, cases) assert_value(&scope, c->text, c->value);
