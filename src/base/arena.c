@@ -18,7 +18,7 @@ size_t size_product(size_t a, size_t b) {
   return __builtin_mul_overflow(a, b, &product) ? SIZE_MAX : product;
 }
 
-static void *zeroed_block(size_t bytes) {
+static void *zeroed_block(size_t bytes, bool dense) {
   if (bytes < MAPPED_FROM) {
     void *block = aligned_alloc(CACHE_LINE, bytes);
     return block ? memset(block, 0, bytes) : NULL;
@@ -26,16 +26,16 @@ static void *zeroed_block(size_t bytes) {
   void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (block == MAP_FAILED) return NULL;
 #ifdef MADV_HUGEPAGE
-  madvise(block, bytes, MADV_HUGEPAGE); /* only advice: fewer faults and TLB misses where it is taken */
+  madvise(block, bytes, dense ? MADV_HUGEPAGE : MADV_NOHUGEPAGE); /* only advice, so it may fail */
 #endif
   return block;
 }
 
-void *arena_allocate(Arena *arena, size_t count, size_t size) {
+static void *allocate(Arena *arena, size_t count, size_t size, bool dense) {
   if (arena->refused_bytes) return NULL;
   const size_t wanted = size_product(count, size);
   const size_t bytes = (wanted + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE + CACHE_LINE;
-  struct Allocation *allocation = wanted < SIZE_MAX / 2 ? zeroed_block(bytes) : NULL;
+  struct Allocation *allocation = wanted < SIZE_MAX / 2 ? zeroed_block(bytes, dense) : NULL;
   if (!allocation) {
     arena->refused_bytes = wanted ? wanted : 1;
     return NULL;
@@ -43,6 +43,14 @@ void *arena_allocate(Arena *arena, size_t count, size_t size) {
   *allocation = (struct Allocation){arena->last, bytes};
   arena->last = allocation;
   return (char *)allocation + CACHE_LINE;
+}
+
+void *arena_allocate(Arena *arena, size_t count, size_t size) {
+  return allocate(arena, count, size, true);
+}
+
+void *arena_allocate_sparse(Arena *arena, size_t count, size_t size) {
+  return allocate(arena, count, size, false);
 }
 
 void arena_report(const Arena *arena, Error *error) {

@@ -17,6 +17,8 @@ typedef struct {
  * that their pages go to the thread that first writes them. A failure sticks until the arena is freed:
  * make several allocations, then ask arena_status once. */
 void *arena_allocate(Arena *arena, size_t count, size_t size);
+/* The same for a block of which little may be used: it gets no huge pages. */
+void *arena_allocate_sparse(Arena *arena, size_t count, size_t size);
 #define ALLOCATE(arena, pointer, count) ((pointer) = arena_allocate(arena, count, sizeof *(pointer)))
 
 void arena_report(const Arena *arena, Error *error);

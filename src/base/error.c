@@ -1,12 +1,28 @@
 #include "base/error.h"
 
+#include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
+
+static void format_list(char *text, size_t size, const char *format, va_list arguments) {
+  const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  const locale_t host = uselocale(plain);
+  vsnprintf(text, size, format, arguments);
+  uselocale(host);
+  if (plain) freelocale(plain);
+}
+
+void format_text(char *text, size_t size, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  format_list(text, size, format, arguments);
+  va_end(arguments);
+}
 
 static void compose(Error *error, Status status, const char *key, const char *format, va_list arguments) {
   error->status = status;
   snprintf(error->key, sizeof error->key, "%s", key);
-  vsnprintf(error->message, sizeof error->message, format, arguments);
+  format_list(error->message, sizeof error->message, format, arguments);
 }
 
 void error_record(Error *error, Status status, const char *key, const char *format, ...) {

@@ -14,6 +14,9 @@ typedef struct {
   char message[ERROR_MESSAGE_SIZE];
 } Error;
 
+/* snprintf with a decimal point, whatever the host program's locale. */
+void format_text(char *text, size_t size, const char *format, ...) __attribute__((format(printf, 3, 4)));
+
 void error_record(Error *error, Status status, const char *key, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 

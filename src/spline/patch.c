@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-static Status validate_knots(int direction, int degree, int count, const double *knots, Error *error) {
+Status patch_validate_knots(int direction, int degree, int count, const double *knots, Error *error) {
   const int number = direction + 1;
   if (degree < 1 || degree > MAX_MAP_DEGREE)
     return REFUSE(error, "geometry", "direction %d has degree %d; it must be 1 to %d", number, degree,
@@ -46,9 +46,9 @@ static Status copy_points(Patch *patch, const double *points, const double *weig
       point[d] = points[i * (size_t)patch->dimension + (size_t)d];
       if (!isfinite(point[d])) return REFUSE(error, "geometry", "control point %zu is not finite", i + 1);
     }
-    point[3] = weights ? weights[i] : 1;
-    if (!isfinite(point[3]) || point[3] <= 0)
-      return REFUSE(error, "geometry", "weight %zu is %g; weights must be positive", i + 1, point[3]);
+    point[3] = weights ? weights[i] / fabs(weights[0]) : 1;
+    if (weights && (!isfinite(point[3]) || point[3] <= 0))
+      return REFUSE(error, "geometry", "weight %zu is %g; weights must be positive", i + 1, weights[i]);
   }
   return SUBSCALE_OK;
 }
@@ -60,7 +60,7 @@ Status patch_create(Patch *patch, int dimension, const int *degrees, const int *
     return REFUSE(error, "geometry", "the patch has dimension %d; it must be 1, 2 or 3", dimension);
   *patch = (Patch){.dimension = dimension, .count = {1, 1, 1}};
   for (int d = 0; d < dimension; d++) {
-    TRY(validate_knots(d, degrees[d], counts[d], knots[d], error));
+    TRY(patch_validate_knots(d, degrees[d], counts[d], knots[d], error));
     patch->degree[d] = degrees[d];
     patch->count[d] = counts[d];
   }
@@ -69,7 +69,7 @@ Status patch_create(Patch *patch, int dimension, const int *degrees, const int *
     const int last = counts[d] + degrees[d];
     for (int i = 0; i <= last; i++)
       patch->knots[d][i] = (knots[d][i] - knots[d][0]) / (knots[d][last] - knots[d][0]);
-    TRY(validate_knots(d, degrees[d], counts[d], patch->knots[d], error)); /* scaling can merge knots */
+    TRY(patch_validate_knots(d, degrees[d], counts[d], patch->knots[d], error)); /* scaling can merge knots */
   }
   for (int d = dimension; d < 3; d++) patch->knots[d][1] = 1;
   return copy_points(patch, points, weights, error);

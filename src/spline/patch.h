@@ -3,16 +3,17 @@
 #define SUBSCALE_SPLINE_PATCH_H
 
 #include "base/arena.h"
-
-enum { MAX_MAP_DEGREE = 20 };
+#include "spline/bspline.h"
 
 /* Directions beyond the dimension have degree 0 and one control point. */
 typedef struct {
   int dimension;
   int degree[3], count[3];
   double *knots[3]; /* count + degree + 1 of them, open, scaled to [0, 1] */
-  double *points;   /* x, y, z and the weight of each control point; not multiplied by the weight */
+  double *points;   /* x, y, z and the weight of each control point, not multiplied; the first weight is 1 */
 } Patch;
+
+Status patch_validate_knots(int direction, int degree, int count, const double *knots, Error *error);
 
 /* Validates the arrays of subscale_problem_set_patch and copies them into the arena. */
 Status patch_create(Patch *patch, int dimension, const int *degrees, const int *counts,

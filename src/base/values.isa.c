@@ -1,0 +1,69 @@
+#include <math.h>
+
+#include "base/simd.h"
+#include "base/values.h"
+
+/* Reads a periodic array one vector at a time. */
+typedef struct {
+  const double *next, *first, *end;
+} Cycle;
+
+KERNEL Cycle cycle(const Values *a) {
+  return (Cycle){a->at, a->at, a->at + a->period};
+}
+
+KERNEL Vec advance(Cycle *from) {
+  const Vec value = load(from->next);
+  from->next += WIDTH;
+  if (from->next == from->end) from->next = from->first;
+  return value;
+}
+
+static void multiply_add(const Values *a, const Values *b, const Values *c, size_t count, double *out) {
+  Cycle first = cycle(a), second = cycle(b), third = cycle(c);
+  const double scale = a->scale, added = c->scale;
+  for (size_t i = 0; i < count; i += WIDTH)
+    store(out + i, scale * advance(&first) * advance(&second) + added * advance(&third));
+}
+
+KERNEL Vec operate(Pointwise operation, Vec a, Vec b) {
+  if (operation == RECIPROCAL) return choose(a == 0, splat(0), 1 / a);
+  if (operation == MAXIMUM) return larger(a, b);
+  if (operation == WHERE_POSITIVE) return choose(a > 0, splat(1), splat(0));
+  return a;
+}
+
+static void pointwise(Pointwise operation, const Values *a, const Values *b, size_t count, double *out) {
+  Cycle first = cycle(a), second = cycle(b);
+  const double first_scale = a->scale, second_scale = b->scale;
+  for (size_t i = 0; i < count; i += WIDTH)
+    store(out + i, operate(operation, first_scale * advance(&first), second_scale * advance(&second)));
+  if (operation != SQUARE_ROOT) return;
+#pragma omp simd
+  for (size_t i = 0; i < count; i++) out[i] = sqrt(out[i]);
+}
+
+static double sum(const double *a, size_t count) {
+  Vec total = splat(0);
+  for (size_t i = 0; i < count; i += WIDTH) total += load(a + i);
+  return lane_sum(total);
+}
+
+static Range range(const double *a, size_t count) {
+  Vec least = load(a), most = least;
+  Mask finite = least == least;
+  for (size_t i = 0; i < count; i += WIDTH) {
+    const Vec value = load(a + i);
+    least = choose(value < least, value, least);
+    most = larger(value, most);
+    finite &= magnitude(value) < (double)INFINITY;
+  }
+  Range result = {least[0], most[0], !any_lane(~finite)};
+  for (int lane = 1; lane < WIDTH; lane++) {
+    if (least[lane] < result.least) result.least = least[lane];
+    if (most[lane] > result.most) result.most = most[lane];
+  }
+  return result;
+}
+
+const ValueKernels ISA_NAME(value_kernels) = {multiply_add, pointwise, sum, range};

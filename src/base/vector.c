@@ -1,0 +1,113 @@
+#include "base/vector.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/integers.h"
+
+/* Below this, waking the threads costs more than they save. */
+enum { THREADED_FROM = 16 * CHUNK };
+
+#define EACH_CHUNK(space, first)                                                                             \
+  _Pragma("omp parallel for schedule(static) num_threads(space->threads)") for (size_t first = 0;            \
+                                                                                first < (space)->length;     \
+                                                                                first += CHUNK)
+
+static size_t chunk_length(const VectorSpace *space, size_t first) {
+  return min_size(CHUNK, space->length - first);
+}
+
+static double *chunk_sums(const VectorSpace *space, size_t first) {
+  return space->partial + first / CHUNK * space->partial_stride;
+}
+
+Status vector_space_create(VectorSpace *space, size_t length, int sums, const Team *team, Arena *arena,
+                           Error *error) {
+  const size_t lines = (length + LANES - 1) / LANES | 1; /* odd, so that a basis spreads over cache sets */
+  *space = (VectorSpace){.length = length,
+                         .stride = lines * LANES,
+                         .chunks = (length + CHUNK - 1) / CHUNK,
+                         .threads = length < THREADED_FROM ? 1 : team->threads,
+                         .kernels = ISA_SELECT(vector_kernels, team->isa),
+                         .partial_stride = round_up(sums, LANES)};
+  ALLOCATE(arena, space->partial, size_product(space->chunks, space->partial_stride));
+  return arena_status(arena, error);
+}
+
+double *vector_allocate(const VectorSpace *space, int count, Arena *arena) {
+  double *vectors = arena_allocate(arena, size_product(space->stride, count), sizeof(double));
+  for (int i = 0; vectors && i < count; i++) vector_zero(space, vectors + i * space->stride);
+  return vectors;
+}
+
+void vector_zero(const VectorSpace *space, double *x) {
+  EACH_CHUNK(space, first) memset(x + first, 0, chunk_length(space, first) * sizeof(double));
+}
+
+void vector_copy(const VectorSpace *space, const double *from, double *to) {
+  EACH_CHUNK(space, first) memcpy(to + first, from + first, chunk_length(space, first) * sizeof(double));
+}
+
+void vector_mix(const VectorSpace *space, double a, const double *x, double b, const double *y, double *out) {
+  EACH_CHUNK(space, first) {
+    const size_t end = first + chunk_length(space, first);
+#pragma omp simd
+    for (size_t i = first; i < end; i++) out[i] = a * x[i] + b * y[i];
+  }
+}
+
+void vector_multiply(const VectorSpace *space, const double *x, const double *y, double *out) {
+  EACH_CHUNK(space, first) {
+    const size_t end = first + chunk_length(space, first);
+#pragma omp simd
+    for (size_t i = first; i < end; i++) out[i] = x[i] * y[i];
+  }
+}
+
+static void add_up(const VectorSpace *space, int count, double *sums) {
+  for (int i = 0; i < count; i++) sums[i] = 0;
+  for (size_t chunk = 0; chunk < space->chunks; chunk++)
+    for (int i = 0; i < count; i++) sums[i] += space->partial[chunk * space->partial_stride + i];
+}
+
+void vector_dots(const VectorSpace *space, const double *basis, int count, const double *x, double *dots) {
+  EACH_CHUNK(space, first) {
+    space->kernels->dots(chunk_length(space, first), basis + first, space->stride, count, x + first,
+                         chunk_sums(space, first));
+  }
+  add_up(space, count, dots);
+}
+
+double vector_norm(const VectorSpace *space, const double *x) {
+  double square = 0;
+  vector_dots(space, x, 1, x, &square);
+  return sqrt(square);
+}
+
+double vector_largest(const VectorSpace *space, const double *x) {
+  EACH_CHUNK(space, first) {
+    const size_t end = first + chunk_length(space, first);
+    double most = 0, poison = 0;
+#pragma omp simd reduction(max : most) reduction(+ : poison)
+    for (size_t i = first; i < end; i++) {
+      most = fabs(x[i]) > most ? fabs(x[i]) : most;
+      poison += 0 * x[i];
+    }
+    *chunk_sums(space, first) = poison == 0 ? most : INFINITY;
+  }
+  double most = 0;
+  for (size_t first = 0; first < space->length; first += CHUNK) most = fmax(most, *chunk_sums(space, first));
+  return most;
+}
+
+void vector_combine(const VectorSpace *space, const double *basis, int count, const double *weights,
+                    double keep, double *x, double *dots) {
+  EACH_CHUNK(space, first) {
+    const size_t length = chunk_length(space, first);
+    space->kernels->combine(length, basis + first, space->stride, count, weights, keep, x + first);
+    if (dots)
+      space->kernels->dots(length, basis + first, space->stride, count + 1, x + first,
+                           chunk_sums(space, first));
+  }
+  if (dots) add_up(space, count + 1, dots);
+}

@@ -1,0 +1,52 @@
+/* Threaded operations on long vectors. Sums run over fixed chunks in a fixed order, so that they do not
+ * depend on the number of threads. */
+#ifndef SUBSCALE_BASE_VECTOR_H
+#define SUBSCALE_BASE_VECTOR_H
+
+#include "base/team.h"
+
+/* A chunk of every Krylov vector fits the second-level cache at once. */
+enum { CHUNK = 1024 };
+
+/* On one chunk. `basis` holds `count` vectors, `stride` apart. */
+typedef struct {
+  void (*dots)(size_t length, const double *basis, size_t stride, int count, const double *x, double *dots);
+  /* x = keep x + sum of weights[i] basis[i] */
+  void (*combine)(size_t length, const double *basis, size_t stride, int count, const double *weights,
+                  double keep, double *x);
+} VectorKernels;
+ISA_DECLARE(VectorKernels, vector_kernels);
+
+/* Vectors of one length. */
+typedef struct {
+  size_t length;
+  size_t stride; /* between the vectors of a basis */
+  size_t chunks;
+  int threads;
+  const VectorKernels *kernels;
+  double *partial; /* the sums of each chunk */
+  size_t partial_stride;
+} VectorSpace;
+
+/* `sums` is the most dot products taken at once. */
+Status vector_space_create(VectorSpace *space, size_t length, int sums, const Team *team, Arena *arena,
+                           Error *error);
+/* `count` zero vectors, `stride` apart, each chunk first touched by the thread that works on it. */
+double *vector_allocate(const VectorSpace *space, int count, Arena *arena);
+
+void vector_zero(const VectorSpace *space, double *x);
+void vector_copy(const VectorSpace *space, const double *from, double *to);
+/* out = a x + b y; `out` may be either. */
+void vector_mix(const VectorSpace *space, double a, const double *x, double b, const double *y, double *out);
+void vector_multiply(const VectorSpace *space, const double *x, const double *y, double *out);
+double vector_norm(const VectorSpace *space, const double *x);
+/* The largest magnitude; infinite if an entry is not finite. */
+double vector_largest(const VectorSpace *space, const double *x);
+
+void vector_dots(const VectorSpace *space, const double *basis, int count, const double *x, double *dots);
+/* x = keep x + sum of weights[i] basis[i]. If `dots` is not NULL it receives, in the same pass, the
+ * products of the new x with the first count + 1 vectors of the basis. */
+void vector_combine(const VectorSpace *space, const double *basis, int count, const double *weights,
+                    double keep, double *x, double *dots);
+
+#endif

@@ -1,0 +1,39 @@
+/* The elements of a run with their faces and sizes, and the stabilisation parameters that need them. */
+#ifndef SUBSCALE_METHOD_ELEMENTS_H
+#define SUBSCALE_METHOD_ELEMENTS_H
+
+#include "method/terms.h"
+
+typedef struct {
+  Points points;
+  Values area;         /* the surface element */
+  Values open;         /* by lane: 0 on a collapsed face, else 1 */
+  Values inverse_size; /* by lane: 1/h_F = |F|/|K|, and 0 on a collapsed face */
+} Face;
+
+typedef struct {
+  Points inside;
+  Face faces[SIDE_COUNT];
+  Values inverse_size; /* by lane: 1/h_K */
+} Elements;
+
+/* The run's slots may be in any order. Faces take the discretisation's end tables. */
+void elements_of(Elements *elements, const Discretisation *space, const Run *run, Work *work);
+
+/* What crosses a face: a.n dS, and the row that gives kappa grad(u).n dS from the reference gradient. */
+typedef struct {
+  Values flow, conormal[3];
+  Values penalty; /* kappa dS / h_F */
+} Crossing;
+
+Crossing crossing_of(const Elements *elements, int face, Instant instant);
+
+/* kappa_art at the points inside. */
+Values artificial_diffusivity(const Elements *elements, const Medium *medium);
+/* The theorems' tau_K = 1 / max(|a|/h_K, C_inv kappa/h_K^2) by lane, with the largest |a| and kappa of each
+ * element. */
+Values theory_tau(const Elements *elements, const Medium *medium, double inverse_constant);
+/* SUPG's 1/tau at the points inside. */
+Values supg_inverse_tau(const Elements *elements, const Medium *medium);
+
+#endif

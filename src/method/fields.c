@@ -1,0 +1,139 @@
+#include "method/fields.h"
+
+#include <math.h>
+
+/* Near the cube root of the rounding unit, as a share of the domain. */
+static const double DIFFERENCE_STEP = 6e-6;
+
+/* The distinct points of a run for one function: `extent` of them in each slot, of `full`. */
+typedef struct {
+  size_t extent[3], full[3];
+  size_t count, period;
+} Distinct;
+
+static Distinct distinct_points(const Run *run, unsigned directions) {
+  Distinct distinct = {.extent = {1, 1, 1}, .full = {1, 1, 1}, .count = 1, .period = 1};
+  int last = -1;
+  for (int slot = 0; slot < 3; slot++)
+    if (directions >> run->grid.direction[slot] & 1 && (slot == 0 || run->grid.table[slot]->rule.count > 1))
+      last = slot;
+  for (int slot = 0; slot <= last; slot++) {
+    distinct.full[slot] = slot == 0 ? run_period(run, 0) : (size_t)run->grid.table[slot]->rule.count;
+    if (directions >> run->grid.direction[slot] & 1) distinct.extent[slot] = distinct.full[slot];
+    distinct.count *= distinct.extent[slot];
+    distinct.period *= distinct.full[slot];
+  }
+  return distinct;
+}
+
+static const double *pick(const Distinct *distinct, Values coordinate, Work *work) {
+  if (distinct->count == distinct->period && distinct->period > 1)
+    return values_array(work, coordinate, distinct->period);
+  double *picked = work_take(work, distinct->count), *next = picked;
+  for (size_t k = 0; k < distinct->extent[2]; k++)
+    for (size_t j = 0; j < distinct->extent[1]; j++) {
+      const size_t start = (k * distinct->full[1] + j) * distinct->full[0];
+      for (size_t i = 0; i < distinct->extent[0]; i++) *next++ = value_at(coordinate, start + i);
+    }
+  return picked;
+}
+
+static Values spread(const Distinct *distinct, const double *values, Work *work) {
+  if (distinct->period == 1) return uniform(values[0]);
+  if (distinct->count == distinct->period) return array_of(values, distinct->period);
+  const size_t row = distinct->full[0];
+  double *all = work_take(work, distinct->period);
+  for (size_t k = 0; k < distinct->full[2]; k++)
+    for (size_t j = 0; j < distinct->full[1]; j++) {
+      const double *from =
+          values + (k * distinct->extent[1] + (distinct->extent[1] > 1 ? j : 0)) * distinct->extent[0];
+      values_copy(work, distinct->extent[0] > 1 ? array_of(from, row) : uniform(*from), row,
+                  all + (k * distinct->full[1] + j) * row);
+    }
+  return array_of(all, distinct->period);
+}
+
+static Values call(const Points *points, const Values x[3], const Field *field, double time) {
+  Work *work = points->work;
+  if (!field->function || work_failed(work)) return uniform(field->number[0]);
+  const Distinct distinct = distinct_points(&points->run, field_directions(points->space->map, field));
+  double *values = work_take(work, distinct.count);
+  const size_t mark = work->used;
+  const double *picked[3];
+  for (int c = 0; c < 3; c++) picked[c] = pick(&distinct, x[c], work);
+  const int refusal =
+      field->function(field->context, distinct.count, picked[0], picked[1], picked[2], time, values);
+  work->used = mark;
+  if (refusal == 0) return spread(&distinct, values, work);
+  error_record(&work->error, SUBSCALE_ERROR_CALLBACK, setting_name(field).text, "the function returned %d",
+               refusal);
+  return uniform(0);
+}
+
+static Values refuse(const Points *points, const Field *field, double time, Values values, double least,
+                     const char *what) {
+  const size_t index = points_find_below(points, values, least);
+  const double value = value_at(values, index);
+  char when[40] = "";
+  if (field_uses_time(field)) format_text(when, sizeof when, ", t = %g", time);
+  if (!work_failed(points->work))
+    error_record(&points->work->error, SUBSCALE_ERROR_INPUT, setting_name(field).text,
+                 "%s is %s (%g) at %s%s", what, isfinite(value) ? "negative" : "not finite",
+                 isnan(value) ? NAN : value, points_name(points, index).text, when);
+  return uniform(0);
+}
+
+static Values bounded_below(const Points *points, const Field *field, double time, double least,
+                            bool *negative) {
+  const Values values = call(points, points->x, field, time);
+  const Range range = values_range(points->work, values);
+  if (!range.finite || range.least < least) return refuse(points, field, time, values, least, "the value");
+  *negative = range.least < 0;
+  return range.least == range.most ? uniform(range.least) : values;
+}
+
+Values field_at(const Points *points, const Field *field, double time) {
+  bool negative = false;
+  return bounded_below(points, field, time, -INFINITY, &negative);
+}
+
+Values field_not_negative_at(const Points *points, const Field *field, double time, double noise) {
+  bool negative = false;
+  const Values values = bounded_below(points, field, time, -noise, &negative);
+  return negative ? maximum(points->work, values, uniform(0)) : values;
+}
+
+/* The function a step away in one coordinate. */
+typedef struct {
+  Values coordinate, value;
+} Neighbour;
+
+static Neighbour neighbour(const Points *points, const Field *field, double time, int coordinate,
+                           double step) {
+  Values x[3] = {points->x[0], points->x[1], points->x[2]};
+  x[coordinate] = plus(points->work, x[coordinate], uniform(step));
+  Neighbour found = {x[coordinate], call(points, x, field, time)};
+  if (values_range(points->work, found.value).finite) return found;
+
+  const size_t count = run_length(&points->run);
+  const Values here = field_at(points, field, time);
+  double *places = work_take(points->work, count), *values = work_take(points->work, count);
+  for (size_t i = 0; i < count; i++) {
+    const bool defined = isfinite(value_at(found.value, i));
+    places[i] = value_at(defined ? found.coordinate : points->x[coordinate], i);
+    values[i] = value_at(defined ? found.value : here, i);
+  }
+  return (Neighbour){array_of(places, count), array_of(values, count)};
+}
+
+Values field_derivative_at(const Points *points, const Field *field, double time, int coordinate) {
+  if (!(field->uses >> coordinate & 1) || coordinate >= points->space->dimension) return uniform(0);
+  Work *work = points->work;
+  const double step = DIFFERENCE_STEP * points->space->map->span[coordinate];
+  const Neighbour ahead = neighbour(points, field, time, coordinate, step);
+  const Neighbour behind = neighbour(points, field, time, coordinate, -step);
+  const Values slope = product(work, minus(work, ahead.value, behind.value),
+                               reciprocal(work, minus(work, ahead.coordinate, behind.coordinate)));
+  return values_range(work, slope).finite ? slope
+                                          : refuse(points, field, time, slope, -INFINITY, "the derivative");
+}

@@ -1,0 +1,14 @@
+/* The user's functions at the points of a run. A failure is recorded in the run's Work, and gives zero. */
+#ifndef SUBSCALE_METHOD_FIELDS_H
+#define SUBSCALE_METHOD_FIELDS_H
+
+#include "method/points.h"
+
+/* Calls the function only at the points that differ in what it uses. Refuses values that are not finite. */
+Values field_at(const Points *points, const Field *field, double time);
+/* Also refuses values below -noise, and raises the rest to 0. */
+Values field_not_negative_at(const Points *points, const Field *field, double time, double noise);
+/* By central differences in one coordinate; one-sided where the function ends with the domain. */
+Values field_derivative_at(const Points *points, const Field *field, double time, int coordinate);
+
+#endif

@@ -1,0 +1,87 @@
+#include "method/loads.h"
+
+#include "spline/interpolate.h"
+
+typedef struct {
+  const Discretisation *space;
+  const Field *field;
+  SideSet sides;
+  bool projection;
+  Instant instant;
+  double *coarse, *fine;
+} Loading;
+
+static Status sweep(Loading *loading, TileVisit visit, int measures, double *largest, Error *error) {
+  Team *team = loading->space->team;
+  const Stopwatch stopwatch = team_start(team);
+  team_clear_peaks(team);
+  TRY(tiling_sweep(&loading->space->tiling, team, NULL, visit, loading, error));
+  for (int i = 0; i < measures; i++) largest[i] = team_peak(team, i);
+  team_stop(team, stopwatch, PHASE_LOAD, 0);
+  return SUBSCALE_OK;
+}
+
+static void load_tile(void *context, const Tile *tile, Work *work) {
+  const Loading *loading = context;
+  const Discretisation *space = loading->space;
+  const Modes *modes[3];
+  element_basis_on(&space->fine, INSIDE, modes);
+  for (Run run = {.grid = discretisation_grid(space, INSIDE)}; run_next(&run, tile); work->used = 0) {
+    const Points points = points_of(space, &run, work);
+    const Values data = field_at(&points, loading->field, loading->instant.time);
+    const Values weighted = product(work, product(work, data, points.measure), run_weights(&run, work));
+    work_note_peak(work, 0, values_largest(work, data));
+    const Splines splines = splines_open(&run, space->axes, INSIDE, NULL, work);
+    splines_integrate(&splines, UNDERIVED, product(work, weighted, points.inverse_weight), work);
+    splines_scatter_add(&splines, loading->coarse);
+    if (!loading->fine || space->fine.size == 0) continue;
+    double *moments = work_take(work, (size_t)space->fine.size * run.width);
+    modes_integrate(&run, modes, weighted, moments, work);
+    fine_scatter(space, &run, moments, loading->fine);
+  }
+}
+
+Status load_volume(const Discretisation *space, const Field *field, double time, double *coarse, double *fine,
+                   double *largest, Error *error) {
+  Loading loading = {.space = space, .field = field, .instant.time = time, .coarse = coarse, .fine = fine};
+  return sweep(&loading, load_tile, 1, largest, error);
+}
+
+static void load_side_run(const Loading *loading, const SideRun *at, Work *work) {
+  const Discretisation *space = loading->space;
+  const Side *side = &space->problem->sides[at->side];
+  Elements elements;
+  side_run_elements(at, space, &elements, work);
+  const Points *face = &elements.faces[at->side].points;
+  const SideTerms terms = loading->projection ? side_projection_terms(face, at->side)
+                                              : side_terms(&elements, at->side, loading->instant);
+  const Values data = field_at(face, &side->data, loading->instant.time);
+  const Values weighted = product(work, data, run_weights(&at->run, work));
+  work_note_peak(work, side->kind == SIDE_FLUX, values_largest(work, data));
+
+  const Splines splines = splines_open(&at->run, space->axes, at->side, NULL, work);
+  splines_integrate(&splines, UNDERIVED, product(work, weighted, terms.load), work);
+  for (int l = 0; l < 3; l++)
+    splines_integrate(&splines, l, product(work, weighted, terms.load_slope[l]), work);
+  splines_scatter_add(&splines, loading->coarse);
+}
+
+static void load_tile_sides(void *context, const Tile *tile, Work *work) {
+  const Loading *loading = context;
+  for (SideRun at = {.side = -1}; side_run_next(&at, loading->space, loading->sides, tile); work->used = 0)
+    if (!field_is_zero(&loading->space->problem->sides[at.side].data)) load_side_run(loading, &at, work);
+}
+
+Status load_sides(const Discretisation *space, Instant instant, double *coarse, double largest[2],
+                  Error *error) {
+  Loading loading = {
+      .space = space, .sides = natural_sides(space->problem), .instant = instant, .coarse = coarse};
+  return sweep(&loading, load_tile_sides, 2, largest, error);
+}
+
+Status load_side_values(const Discretisation *space, SideSet sides, double time, double *coarse,
+                        double *largest, Error *error) {
+  Loading loading = {
+      .space = space, .sides = sides, .projection = true, .instant.time = time, .coarse = coarse};
+  return sweep(&loading, load_tile_sides, 1, largest, error);
+}

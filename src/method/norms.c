@@ -1,0 +1,147 @@
+#include "method/norms.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "spline/interpolate.h"
+
+Status meter_create(Meter *meter, const Discretisation *space, Arena *arena, Error *error) {
+  const Rule gauss = rule_gauss(space->problem->norm_points), even = rule_even(space->problem->degree + 1);
+  meter->space = space;
+  element_basis_create(&meter->fine, space->fine.family, space->dimension, space->fine.count, &gauss);
+  ALLOCATE(arena, meter->sums, tiling_count(&space->tiling));
+  TRY(discretisation_tables(space, &gauss, meter->gauss, arena, error));
+  return discretisation_tables(space, &even, meter->even, arena, error);
+}
+
+typedef struct {
+  const Meter *meter;
+  const Solution *solution;
+  const Table *tables;
+  Integrand integrand;
+  const void *context;
+  double start;
+} Measuring;
+
+static void measure_tile(void *context, const Tile *tile, Work *work) {
+  const Measuring *measuring = context;
+  double *sums = measuring->meter->sums[tile->index];
+  for (int i = 0; i < MOST_SUMS; i++) sums[i] = measuring->start;
+  for (Run run = {.grid = grid_of(measuring->tables)}; run_next(&run, tile); work->used = 0)
+    measuring->integrand(measuring->meter, measuring->solution, measuring->context, &run, work, sums);
+}
+
+static Status sweep(Measuring *measuring, Error *error) {
+  const Discretisation *space = measuring->meter->space;
+  const Stopwatch stopwatch = team_start(space->team);
+  TRY(tiling_sweep(&space->tiling, space->team, NULL, measure_tile, measuring, error));
+  team_stop(space->team, stopwatch, PHASE_NORMS, sizeof(double) * (double)space->unknowns);
+  return SUBSCALE_OK;
+}
+
+Status meter_sum(const Meter *meter, const Solution *solution, Integrand integrand, const void *context,
+                 double sums[MOST_SUMS], Error *error) {
+  TRY(sweep(&(Measuring){meter, solution, meter->gauss, integrand, context, 0}, error));
+  memset(sums, 0, MOST_SUMS * sizeof *sums);
+  for (size_t tile = 0; tile < tiling_count(&meter->space->tiling); tile++)
+    for (int i = 0; i < MOST_SUMS; i++) sums[i] += meter->sums[tile][i];
+  return SUBSCALE_OK;
+}
+
+Values coarse_at(const Points *points, const double *coarse, Values gradient[3]) {
+  Work *work = points->work;
+  const Splines splines = splines_open(&points->run, points->space->axes, INSIDE, coarse, work);
+  const Values value = product(work, splines_interpolate(&splines, UNDERIVED, work), points->inverse_weight);
+  for (int d = 0; gradient && d < 3; d++)
+    gradient[d] = d >= points->space->dimension
+                      ? uniform(0)
+                      : product_plus(work, splines_interpolate(&splines, d, work), points->inverse_weight,
+                                     product(work, scaled(-1, value), points->weight_slope[d]));
+  return value;
+}
+
+Values error_at(const Points *points, const Solution *solution, Values gradient[3]) {
+  Work *work = points->work;
+  const Field *exact = &points->space->problem->exact;
+  const double time = solution->instant.time;
+  Values reference[3], physical[3];
+  const Values coarse = coarse_at(points, solution->coarse, reference);
+  points_push_forward(points, reference, physical);
+  const Values per_measure = scaled(-1, reciprocal(work, points->measure));
+  for (int c = 0; c < 3; c++)
+    gradient[c] = product_plus(work, physical[c], per_measure, field_derivative_at(points, exact, time, c));
+  return minus(work, field_at(points, exact, time), coarse);
+}
+
+static double integral(const Points *points, Values a, Values b) {
+  return values_sum(points->work, product(points->work, a, b), run_length(&points->run));
+}
+
+typedef enum { COARSE, COARSE_SQUARE, FINE, FINE_SQUARE, COARSE_TIMES_FINE } Sum;
+
+static void add_integrals(const Meter *meter, const Solution *solution, const void *context, const Run *run,
+                          Work *work, double *sums) {
+  (void)context;
+  const Points points = points_of(meter->space, run, work);
+  const Values volume = product(work, points.measure, run_weights(run, work));
+  const Values coarse = coarse_at(&points, solution->coarse, NULL), weighted = product(work, coarse, volume);
+  sums[COARSE] += integral(&points, weighted, uniform(1));
+  sums[COARSE_SQUARE] += integral(&points, weighted, coarse);
+  if (!solution->fine) return;
+  const Modes *modes[3];
+  element_basis_on(&meter->fine, INSIDE, modes);
+  const Values fine =
+      modes_interpolate(run, modes, UNDERIVED, fine_gather(meter->space, run, solution->fine, work), work);
+  const Values weighted_fine = product(work, fine, volume);
+  sums[FINE] += integral(&points, weighted_fine, uniform(1));
+  sums[FINE_SQUARE] += integral(&points, weighted_fine, fine);
+  sums[COARSE_TIMES_FINE] += integral(&points, weighted, fine);
+}
+
+Status measure_integrals(const Meter *meter, const Solution *solution, Integrals *integrals, Error *error) {
+  double sums[MOST_SUMS];
+  TRY(meter_sum(meter, solution, add_integrals, NULL, sums, error));
+  *integrals = (Integrals){sums[COARSE], sums[FINE], sqrt(sums[FINE_SQUARE]), sums[COARSE_SQUARE],
+                           sums[COARSE_SQUARE] + 2 * sums[COARSE_TIMES_FINE] + sums[FINE_SQUARE]};
+  return SUBSCALE_OK;
+}
+
+/* Keeps the largest of -u and of u. */
+static void widen_range(const Meter *meter, const Solution *solution, const void *context, const Run *run,
+                        Work *work, double *most) {
+  (void)context;
+  Points points = {.space = meter->space, .run = *run, .work = work, .inverse_weight = uniform(1)};
+  if (meter->space->weight_at_points) points = points_of(meter->space, run, work);
+  const Range range = run_range(run, coarse_at(&points, solution->coarse, NULL), work);
+  most[0] = fmax(most[0], -range.least);
+  most[1] = fmax(most[1], range.most);
+}
+
+Status measure_extremes(const Meter *meter, const Solution *solution, Range *range, Error *error) {
+  TRY(sweep(&(Measuring){meter, solution, meter->even, widen_range, NULL, -INFINITY}, error));
+  *range = (Range){INFINITY, -INFINITY, true};
+  for (size_t tile = 0; tile < tiling_count(&meter->space->tiling); tile++) {
+    range->least = fmin(range->least, -meter->sums[tile][0]);
+    range->most = fmax(range->most, meter->sums[tile][1]);
+  }
+  return SUBSCALE_OK;
+}
+
+static void add_errors(const Meter *meter, const Solution *solution, const void *context, const Run *run,
+                       Work *work, double *sums) {
+  (void)context;
+  const Points points = points_of(meter->space, run, work);
+  const Values volume = product(work, points.measure, run_weights(run, work));
+  Values gradient[3];
+  const Values difference = error_at(&points, solution, gradient);
+  sums[0] += integral(&points, product(work, difference, difference), volume);
+  sums[1] += integral(&points, dot(work, 3, gradient, gradient), volume);
+}
+
+Status measure_errors(const Meter *meter, const Solution *solution, double *l2, double *h1, Error *error) {
+  double sums[MOST_SUMS];
+  TRY(meter_sum(meter, solution, add_errors, NULL, sums, error));
+  *l2 = sqrt(sums[0]);
+  *h1 = sqrt(sums[0] + sums[1]);
+  return SUBSCALE_OK;
+}

@@ -1,0 +1,45 @@
+/* Integrals, extremes and errors of a solution. */
+#ifndef SUBSCALE_METHOD_NORMS_H
+#define SUBSCALE_METHOD_NORMS_H
+
+#include "method/terms.h"
+
+typedef struct {
+  const double *coarse, *fine; /* fine is NULL for the baselines */
+  Instant instant;
+} Solution;
+
+enum { MOST_SUMS = LANES };
+
+/* The tables of the reported quadrature and of the points searched for extremes. */
+typedef struct {
+  const Discretisation *space;
+  Table gauss[3], even[3];
+  ElementBasis fine;
+  double (*sums)[MOST_SUMS]; /* of each tile */
+} Meter;
+
+Status meter_create(Meter *meter, const Discretisation *space, Arena *arena, Error *error);
+
+/* Adds a run's share to sums[]. */
+typedef void (*Integrand)(const Meter *meter, const Solution *solution, const void *context, const Run *run,
+                          Work *work, double *sums);
+/* Sums over all runs of the meter's Gauss points, in a fixed order. */
+Status meter_sum(const Meter *meter, const Solution *solution, Integrand integrand, const void *context,
+                 double sums[MOST_SUMS], Error *error);
+
+/* The coarse solution and, unless NULL, its reference gradient. */
+Values coarse_at(const Points *points, const double *coarse, Values gradient[3]);
+/* u - coarse and its physical gradient, for the exact solution u. */
+Values error_at(const Points *points, const Solution *solution, Values gradient[3]);
+
+typedef struct {
+  double integral, fine_integral, fine_l2;
+  double square, total_square; /* of the coarse solution, and of coarse plus fine */
+} Integrals;
+
+Status measure_integrals(const Meter *meter, const Solution *solution, Integrals *integrals, Error *error);
+Status measure_extremes(const Meter *meter, const Solution *solution, Range *range, Error *error);
+Status measure_errors(const Meter *meter, const Solution *solution, double *l2, double *h1, Error *error);
+
+#endif

@@ -1,0 +1,32 @@
+/* The geometry at the points of a run, in the coordinates of the reference element. */
+#ifndef SUBSCALE_METHOD_POINTS_H
+#define SUBSCALE_METHOD_POINTS_H
+
+#include "method/discretisation.h"
+
+typedef struct {
+  const Discretisation *space;
+  Run run;
+  Work *work;
+  Values x[3];
+  Values determinant;    /* of J, times the map's orientation: negative only where the map folds */
+  Values measure;        /* m = |J| */
+  Values cofactor[3][3]; /* [k][c]: m d(xi_k)/d(x_c) */
+  Values inverse_weight, weight_slope[3]; /* 1/W and grad(W)/W where the tables leave W out; else 1 and 0 */
+} Points;
+
+Points points_of(const Discretisation *space, const Run *run, Work *work);
+/* The surface element of a face on which one direction is constant. */
+Values points_area(const Points *points, int direction);
+/* m times the physical gradient, from the one on the reference element. */
+void points_push_forward(const Points *points, const Values reference[3], Values physical[3]);
+
+typedef struct {
+  char text[96];
+} PointName;
+/* "(x, y)", for messages. */
+PointName points_name(const Points *points, size_t index);
+/* The first point where `values` is below `least` or not finite. */
+size_t points_find_below(const Points *points, Values values, double least);
+
+#endif

@@ -1,0 +1,40 @@
+/* The boundary terms of the coarse equation. A new kind of side gets its terms here. */
+#ifndef SUBSCALE_METHOD_SIDES_H
+#define SUBSCALE_METHOD_SIDES_H
+
+#include "method/elements.h"
+
+/* For the undivided splines u and v, and the side's data g:
+ *
+ *   left:   reaction u v - (conormal . grad u) v - u (conormal . grad v)
+ *   right:  g (load v + load_slope . grad v)
+ *
+ * Quadrature weights are not included. */
+typedef struct {
+  Values reaction, conormal[3];
+  Values load, load_slope[3];
+} SideTerms;
+
+SideTerms side_terms(const Elements *elements, int side, Instant instant);
+/* Those of the L2 projection on a side. */
+SideTerms side_projection_terms(const Points *face, int side);
+
+/* A set of sides, by bit. */
+typedef unsigned SideSet;
+SideSet sides_of_kind(const Problem *problem, SideKind kind);
+/* Those with terms in the equation: all but the strong and the absent ones. */
+SideSet natural_sides(const Problem *problem);
+
+/* Goes through the runs of a tile on a set of sides, with the lanes along the side:
+ * for (SideRun at = {.side = -1}; side_run_next(&at, space, sides, tile);) */
+typedef struct {
+  int side;
+  Tile layer;
+  Run run; /* on the side's points */
+} SideRun;
+
+bool side_run_next(SideRun *at, const Discretisation *space, SideSet sides, const Tile *tile);
+/* The elements behind the run. */
+void side_run_elements(const SideRun *at, const Discretisation *space, Elements *elements, Work *work);
+
+#endif

@@ -1,0 +1,158 @@
+#include "method/survey.h"
+
+#include <float.h>
+#include <math.h>
+
+typedef enum {
+  SPEED,
+  DIFFUSIVITY,
+  REACTION,
+  GROWTH,
+  DIVERGENCE,
+  STRETCHING,
+  CROSSING_RATE,
+  DIFFUSION_RATE,
+  INVERSE_SIZE
+} MediumPeak;
+typedef enum { INFLOW, BARE_INFLOW, OUTFLOW, PECLET, SIDE_DIFFUSIVITY, TRANSFER, PEAKS_OF_A_SIDE } SidePeak;
+
+typedef struct {
+  const Discretisation *space;
+  const Field *field;
+  Instant instant;
+} Surveying;
+
+static void refuse_fold(const Points *points) {
+  const size_t index = points_find_below(points, points->determinant, DBL_MIN);
+  if (!work_failed(points->work))
+    error_record(
+        &points->work->error, SUBSCALE_ERROR_INPUT, "geometry", "the map %s near %s: its Jacobian %s there",
+        value_at(points->determinant, index) < 0 ? "folds" : "is flat", points_name(points, index).text,
+        value_at(points->determinant, index) < 0 ? "changes sign" : "is 0");
+}
+
+static void note_divergence(const Points *points, const Medium *medium, double time) {
+  Work *work = points->work;
+  const Problem *problem = points->space->problem;
+  Values divergence = uniform(0);
+  for (int c = 0; c < problem->dimension; c++) {
+    const Values stretching = field_derivative_at(points, &problem->velocity[c], time, c);
+    work_note_peak(work, STRETCHING, values_largest(work, stretching));
+    divergence = plus(work, divergence, stretching);
+  }
+  work_note_peak(work, DIVERGENCE, values_largest(work, divergence));
+  const Values reaction = plus(work, medium->reaction, scaled(divergence_in_residual(problem), divergence));
+  work_note_peak(work, GROWTH, -values_range(work, reaction).least);
+}
+
+static void survey_run(const Points *points, Instant instant) {
+  Work *work = points->work;
+  const Range determinant = values_range(work, points->determinant);
+  if (!determinant.finite || determinant.least < DBL_MIN) refuse_fold(points);
+  const Medium medium = medium_at(points, instant, false);
+  const double diffusivity = values_largest(work, medium.diffusivity);
+  work_note_peak(work, DIFFUSIVITY, diffusivity);
+  work_note_peak(work, REACTION, values_largest(work, medium.reaction));
+  note_divergence(points, &medium, instant.time);
+  const Values per_measure = reciprocal(work, points->measure);
+  for (int d = 0; d < points->space->dimension; d++) {
+    const double inverse_size = values_largest(work, product(work, points_area(points, d), per_measure));
+    work_note_peak(work, SPEED, values_largest(work, medium.velocity[d]));
+    work_note_peak(work, CROSSING_RATE,
+                   values_largest(work, product(work, flow_across(points, &medium, d), per_measure)));
+    work_note_peak(work, DIFFUSION_RATE, diffusivity * inverse_size * inverse_size);
+    work_note_peak(work, INVERSE_SIZE, inverse_size);
+  }
+}
+
+static void survey_tile(void *context, const Tile *tile, Work *work) {
+  const Surveying *surveying = context;
+  for (Run run = {.grid = discretisation_grid(surveying->space, INSIDE)}; run_next(&run, tile);
+       work->used = 0) {
+    const Points points = points_of(surveying->space, &run, work);
+    if (surveying->field)
+      field_at(&points, surveying->field, surveying->instant.time);
+    else
+      survey_run(&points, surveying->instant);
+  }
+}
+
+static Status sweep(Surveying *surveying, unsigned directions, TileVisit visit, Error *error) {
+  Team *team = surveying->space->team;
+  const Stopwatch stopwatch = team_start(team);
+  const Tiling distinct = tiling_reduce(&surveying->space->tiling, directions);
+  team_clear_peaks(team);
+  TRY(tiling_sweep(&distinct, team, surveying->instant.time == 0 ? "checking the data" : NULL, visit,
+                   surveying, error));
+  team_stop(team, stopwatch, PHASE_SURVEY, 0);
+  return SUBSCALE_OK;
+}
+
+Status survey_medium(Survey *survey, const Discretisation *space, double time, Error *error) {
+  TRY(sweep(&(Surveying){.space = space, .instant.time = time},
+            shape_directions(space) | medium_directions(space), survey_tile, error));
+  const Team *team = space->team;
+  *survey = (Survey){.speed = team_peak(team, SPEED),
+                     .diffusivity = team_peak(team, DIFFUSIVITY),
+                     .reaction = team_peak(team, REACTION),
+                     .divergence = team_peak(team, DIVERGENCE),
+                     .growth = team_peak(team, GROWTH),
+                     .crossing_rate = team_peak(team, CROSSING_RATE),
+                     .diffusion_rate = team_peak(team, DIFFUSION_RATE),
+                     .inverse_size = team_peak(team, INVERSE_SIZE)};
+  /* The differences err by truncation, in step with the stretching, and by rounding, with the speed. */
+  double shortest = INFINITY;
+  for (int c = 0; c < space->dimension; c++) shortest = fmin(shortest, space->map->span[c]);
+  const double noise = 1e-6 * team_peak(team, STRETCHING) + 1e-9 * survey->speed / shortest;
+  survey->instant = (Instant){time, survey->divergence > noise, 1e-12 * survey->diffusivity};
+  return SUBSCALE_OK;
+}
+
+static void survey_side_run(const Elements *elements, int side, Instant instant) {
+  const Face *face = &elements->faces[side];
+  const Discretisation *space = face->points.space;
+  Work *work = face->points.work;
+  const Crossing crossing = crossing_of(elements, side, instant);
+  const Values transfer =
+      absolute(work, field_at(&face->points, &space->problem->sides[side].transfer, instant.time));
+  const Values inflow = scaled(-1, product(work, crossing.flow, reciprocal(work, face->area)));
+  const Values held = where_positive(work, plus(work, crossing.penalty, transfer));
+  const Values resolved =
+      maximum(work, scaled(2 * space->axes[0].degree, crossing.penalty), scaled(1e-30, crossing.flow));
+  const Values peaks[PEAKS_OF_A_SIDE] = {[INFLOW] = inflow,
+                                         [BARE_INFLOW] = product_plus(work, scaled(-1, held), inflow, inflow),
+                                         [OUTFLOW] = scaled(-1, inflow),
+                                         [PECLET] = product(work, crossing.flow, reciprocal(work, resolved)),
+                                         [SIDE_DIFFUSIVITY] = crossing.penalty,
+                                         [TRANSFER] = transfer};
+  for (int i = 0; i < PEAKS_OF_A_SIDE; i++)
+    work_note_peak(work, side * PEAKS_OF_A_SIDE + i, values_range(work, peaks[i]).most);
+  field_at(&face->points, &space->problem->sides[side].data, instant.time);
+}
+
+static void survey_tile_sides(void *context, const Tile *tile, Work *work) {
+  const Surveying *surveying = context;
+  const SideSet present = ~sides_of_kind(surveying->space->problem, SIDE_ABSENT);
+  for (SideRun at = {.side = -1}; side_run_next(&at, surveying->space, present, tile); work->used = 0) {
+    Elements elements;
+    side_run_elements(&at, surveying->space, &elements, work);
+    survey_side_run(&elements, at.side, surveying->instant);
+  }
+}
+
+Status survey_sides(Survey *survey, const Discretisation *space, Error *error) {
+  TRY(sweep(&(Surveying){.space = space, .instant = survey->instant}, ~0U, survey_tile_sides, error));
+  for (int side = 0; side < SIDE_COUNT; side++) {
+    double peaks[PEAKS_OF_A_SIDE];
+    for (int i = 0; i < PEAKS_OF_A_SIDE; i++) peaks[i] = team_peak(space->team, side * PEAKS_OF_A_SIDE + i);
+    survey->sides[side] = (SideSurvey){peaks[INFLOW], peaks[BARE_INFLOW],      peaks[OUTFLOW],
+                                       peaks[PECLET], peaks[SIDE_DIFFUSIVITY], peaks[TRANSFER]};
+  }
+  return SUBSCALE_OK;
+}
+
+Status survey_field(const Discretisation *space, const Field *field, double time, Error *error) {
+  if (!field->function) return SUBSCALE_OK;
+  return sweep(&(Surveying){space, field, {.time = time}}, field_directions(space->map, field), survey_tile,
+               error);
+}

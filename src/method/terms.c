@@ -1,0 +1,48 @@
+#include "method/terms.h"
+
+Medium medium_at(const Points *points, Instant instant, bool face) {
+  const Problem *problem = points->space->problem;
+  Medium medium = {.diffusivity = field_not_negative_at(points, &problem->diffusivity, instant.time,
+                                                        instant.diffusivity_noise)};
+  for (int c = 0; c < problem->dimension; c++)
+    medium.velocity[c] = field_at(points, &problem->velocity[c], instant.time);
+  if (face) return medium;
+  medium.reaction = field_at(points, &problem->reaction, instant.time);
+  for (int c = 0; instant.divergent && c < problem->dimension; c++)
+    medium.divergence = plus(points->work, medium.divergence,
+                             field_derivative_at(points, &problem->velocity[c], instant.time, c));
+  return medium;
+}
+
+Values flow_across(const Points *points, const Medium *medium, int direction) {
+  return dot(points->work, 3, points->cofactor[direction], medium->velocity);
+}
+
+static Values per_measure(const Points *points, Values diffusivity) {
+  return is_zero(diffusivity) ? diffusivity
+                              : product(points->work, diffusivity, reciprocal(points->work, points->measure));
+}
+
+static Values metric(const Points *points, Values factor, int k, int l) {
+  return is_zero(factor)
+             ? factor
+             : product(points->work, factor, dot(points->work, 3, points->cofactor[k], points->cofactor[l]));
+}
+
+void diffusion_across(const Points *points, Values diffusivity, int direction, Values row[3]) {
+  const Values factor = per_measure(points, diffusivity);
+  for (int l = 0; l < 3; l++) row[l] = metric(points, factor, direction, l);
+}
+
+void terms_at(const Points *points, const Medium *medium, Values terms[TERM_COUNT]) {
+  terms[TERM_MASS] = points->measure;
+  terms[TERM_REACTION] = product(points->work, medium->reaction, points->measure);
+  terms[TERM_DIVERGENCE] = product(points->work, medium->divergence, points->measure);
+  terms[TERM_INVERSE_WEIGHT] = points->space->weight_at_points ? points->inverse_weight : uniform(0);
+  const Values factor = per_measure(points, medium->diffusivity);
+  for (int k = 0; k < 3; k++) {
+    terms[TERM_FLOW + k] = flow_across(points, medium, k);
+    terms[TERM_WEIGHT_SLOPE + k] = points->weight_slope[k];
+    for (int l = k; l < 3; l++) terms[diffusion_term(k, l)] = metric(points, factor, k, l);
+  }
+}

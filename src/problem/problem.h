@@ -1,0 +1,83 @@
+/* The settings resolved: defaults filled in, and checked against one another and the domain. */
+#ifndef SUBSCALE_PROBLEM_PROBLEM_H
+#define SUBSCALE_PROBLEM_PROBLEM_H
+
+#include "base/isa.h"
+#include "problem/settings.h"
+#include "spline/map.h"
+
+/* A function, or the constant number[0]; zero if not set. */
+typedef Setting Field;
+
+static inline bool field_is_zero(const Field *field) {
+  return !field->function && field->number[0] == 0;
+}
+static inline bool field_uses_time(const Field *field) {
+  return field->uses & SUBSCALE_USES_TIME;
+}
+
+/* These follow the order of their keys' words. */
+typedef enum { METHOD_SUBSCALES, METHOD_SUPG, METHOD_GALERKIN } Method;
+typedef enum { MODEL_STABLE, MODEL_QUASI_STATIC, MODEL_DYNAMIC } Model;
+typedef enum { KERNEL_AUTO, KERNEL_QUADRATURE, KERNEL_SEPARATED } KernelKind;
+typedef enum {
+  PRECONDITION_AUTO,
+  PRECONDITION_MULTIGRID,
+  PRECONDITION_ILU,
+  PRECONDITION_MASS,
+  PRECONDITION_NONE
+} Preconditioning;
+
+typedef enum { SIDE_ABSENT, SIDE_FLUX, SIDE_WEAK, SIDE_INFLOW, SIDE_STRONG } SideKind;
+
+/* A collapsed side, or one beyond the dimension, is absent. */
+typedef struct {
+  SideKind kind;
+  Field data; /* g or h */
+  Field transfer;
+} Side;
+
+typedef struct {
+  Map map;
+  int dimension;
+  double elements[3], grading[3];
+  int degree, continuity;
+  bool weighted; /* the splines are divided by W */
+
+  Field velocity[3], diffusivity, reaction, source, initial, exact;
+  bool conservative;
+  Side sides[SIDE_COUNT];
+
+  Method method;
+  Model model;
+  int fine_degree;
+  bool theory;
+  double fine_penalty, side_penalty; /* NAN unless set */
+  double artificial_factor;
+
+  bool timed, initial_boundary;
+  double end, step, rho;
+
+  double tolerance;
+  int iteration_limit, restart;
+  Preconditioning preconditioning;
+  KernelKind kernel;
+  int threads;
+  Isa isa;
+  int norm_points;
+  bool profile;
+} Problem;
+
+/* `patch` is the user's own, or NULL for a built-in one. */
+Status problem_resolve(Problem *problem, const Settings *settings, const Patch *patch, Warnings *warnings,
+                       Arena *arena, Error *error);
+
+/* Whether the operator changes in time. */
+bool problem_medium_moves(const Problem *problem);
+/* Whether the data of a side does: of the strong ones, or of the others. */
+bool problem_sides_move(const Problem *problem, bool strong);
+
+/* Warns of the keys that have no effect on this problem. */
+void warn_of_idle_keys(const Problem *problem, const Settings *settings, bool own_patch, Warnings *warnings);
+
+#endif

@@ -1,0 +1,172 @@
+#include "spline/map.h"
+
+#include <math.h>
+
+#include "spline/rule.h"
+
+/* Files give 15 digits, and some multiply the points by the weights. */
+static const double ROUNDING = 4e-15;
+
+static const double *control_point(const Patch *patch, const int index[3]) {
+  return patch->points + 4 * (index[0] + patch->count[0] * (index[1] + (size_t)patch->count[1] * index[2]));
+}
+
+static void index_of(const Patch *patch, size_t point, int index[3]) {
+  for (int d = 0; d < 3; d++) index[d] = (int)(point % patch->count[d]), point /= patch->count[d];
+}
+
+/* The control point with index[direction] replaced. */
+static const double *moved_to(const Patch *patch, const int index[3], int direction, int place) {
+  int moved[3] = {index[0], index[1], index[2]};
+  moved[direction] = place;
+  return control_point(patch, moved);
+}
+
+static const int corner[3] = {0, 0, 0};
+
+static int basis_at(const Patch *patch, int direction, double parameter, double *value, double *slope) {
+  const double *knots = patch->knots[direction];
+  const int degree = patch->degree[direction];
+  const int first = bspline_first(knots, degree, patch->count[direction], parameter);
+  bspline_evaluate(knots, degree, first, parameter - knots[first + degree], value, slope);
+  return first;
+}
+
+MapPoint map_at(const Map *map, const double parameter[3]) {
+  const Patch *patch = &map->patch;
+  double value[3][MAX_MAP_DEGREE + 1], slope[3][MAX_MAP_DEGREE + 1];
+  int first[3];
+  for (int d = 0; d < 3; d++) first[d] = basis_at(patch, d, parameter[d], value[d], slope[d]);
+
+  double sum[4][4] = {{0}}; /* W x and W: their three derivatives, then their value */
+  for (int k = 0; k <= patch->degree[2]; k++)
+    for (int j = 0; j <= patch->degree[1]; j++)
+      for (int i = 0; i <= patch->degree[0]; i++) {
+        const double *point = control_point(patch, (const int[]){first[0] + i, first[1] + j, first[2] + k});
+        const double basis[4] = {
+            slope[0][i] * value[1][j] * value[2][k], value[0][i] * slope[1][j] * value[2][k],
+            value[0][i] * value[1][j] * slope[2][k], value[0][i] * value[1][j] * value[2][k]};
+        for (int c = 0; c < 4; c++)
+          for (int d = 0; d < 4; d++)
+            sum[c][d] += (c < 3 ? point[c] - patch->points[c] : 1) * point[3] * basis[d];
+      }
+
+  MapPoint result = {.weight = sum[3][3]};
+  for (int c = 0; c < 3; c++) {
+    const double from_corner = sum[c][3] / result.weight;
+    result.x[c] = patch->points[c] + from_corner;
+    for (int d = 0; d < 3; d++) result.jacobian[c][d] = (sum[c][d] - from_corner * sum[3][d]) / result.weight;
+    if (c >= map->dimension) result.jacobian[c][c] = 1;
+  }
+  return result;
+}
+
+double map_cofactors(const MapPoint *point, double cofactor[3][3]) {
+  const double(*j)[3] = point->jacobian;
+  for (int k = 0; k < 3; k++)
+    for (int c = 0; c < 3; c++) {
+      const int k1 = (k + 1) % 3, k2 = (k + 2) % 3, c1 = (c + 1) % 3, c2 = (c + 2) % 3;
+      cofactor[k][c] = j[c1][k1] * j[c2][k2] - j[c1][k2] * j[c2][k1];
+    }
+  return cofactor[0][0] * j[0][0] + cofactor[0][1] * j[1][0] + cofactor[0][2] * j[2][0];
+}
+
+void map_weight_factor(const Map *map, int direction, double parameter, double *value, double *slope) {
+  const Patch *patch = &map->patch;
+  double basis[MAX_MAP_DEGREE + 1], basis_slope[MAX_MAP_DEGREE + 1];
+  const int first = basis_at(patch, direction, parameter, basis, basis_slope);
+  *value = *slope = 0;
+  for (int i = 0; i <= patch->degree[direction]; i++) {
+    const double weight = moved_to(patch, corner, direction, first + i)[3];
+    *value += weight * basis[i];
+    *slope += weight * basis_slope[i];
+  }
+}
+
+bool map_has_seam(const Map *map, int direction) {
+  const Patch *patch = &map->patch;
+  for (size_t i = 0; i < patch_point_count(patch); i++) {
+    int index[3];
+    index_of(patch, i, index);
+    const double *start = moved_to(patch, index, direction, 0);
+    const double *end = moved_to(patch, index, direction, patch->count[direction] - 1);
+    for (int c = 0; c < 3; c++)
+      if (fabs(end[c] - start[c]) > 1e-7 * map->extent) return false;
+  }
+  return !map->collapsed[2 * direction];
+}
+
+static void measure_box(Map *map) {
+  const Patch *patch = &map->patch;
+  for (int c = 0; c < 3; c++) {
+    double least = INFINITY, most = -INFINITY;
+    for (size_t i = 0; i < patch_point_count(patch); i++)
+      least = fmin(least, patch->points[4 * i + c]), most = fmax(most, patch->points[4 * i + c]);
+    map->span[c] = most - least;
+    map->extent = hypot(map->extent, map->span[c]);
+  }
+}
+
+static void describe_weights(Map *map) {
+  const Patch *patch = &map->patch;
+  map->weights_separate = true;
+  for (size_t i = 0; i < patch_point_count(patch); i++) {
+    int index[3];
+    index_of(patch, i, index);
+    const double weight = patch->points[4 * i + 3];
+    double product = 1;
+    for (int d = 0; d < 3; d++) product *= moved_to(patch, corner, d, index[d])[3];
+    map->rational |= weight != 1;
+    map->weights_separate &= fabs(product - weight) <= 2 * ROUNDING * weight;
+  }
+}
+
+static void describe_direction(Map *map, int d) {
+  const Patch *patch = &map->patch;
+  for (int c = 0; c < 3; c++)
+    map->shift[d][c] = moved_to(patch, corner, d, patch->count[d] - 1)[c] - patch->points[c];
+  for (size_t i = 0; i < patch_point_count(patch); i++) {
+    int index[3];
+    index_of(patch, i, index);
+    const double *point = patch->points + 4 * i, *start = moved_to(patch, index, d, 0);
+    const double along = bspline_greville(patch->knots[d], patch->degree[d], index[d]);
+    const bool reweighted = fabs(point[3] - start[3]) > ROUNDING * point[3];
+    for (int c = 0; c < map->dimension; c++) {
+      const double noise = ROUNDING * map->span[c] + ROUNDING / 8 * fabs(point[c]);
+      if (fabs(point[c] - start[c]) > noise || (reweighted && !map->weights_separate))
+        map->depends[c] |= 1U << d;
+      if (fabs(point[c] - start[c] - along * map->shift[d][c]) > noise || reweighted) map->bends |= 1U << d;
+    }
+  }
+}
+
+/* Roughly, the area of the surface where one parameter is `level`. Adds det J over it to *volume. */
+static double section_area(const Map *map, int direction, double level, double *volume) {
+  const Rule rule = rule_gauss(MAX_POINTS);
+  const int first = (direction + 1) % 3, second = (direction + 2) % 3;
+  double area = 0;
+  for (int i = 0; i < (first < map->dimension ? rule.count : 1); i++)
+    for (int j = 0; j < (second < map->dimension ? rule.count : 1); j++) {
+      double parameter[3], cofactor[3][3];
+      parameter[direction] = level, parameter[first] = rule.point[i], parameter[second] = rule.point[j];
+      const MapPoint point = map_at(map, parameter);
+      const double *normal = cofactor[direction];
+      *volume += map_cofactors(&point, cofactor);
+      area += hypot(hypot(normal[0], normal[1]), normal[2]);
+    }
+  return area;
+}
+
+void map_describe(Map *map, const Patch *patch) {
+  *map = (Map){.patch = *patch, .dimension = patch->dimension};
+  measure_box(map);
+  describe_weights(map);
+  double volume = 0, unused = 0;
+  for (int d = 0; d < map->dimension; d++) {
+    describe_direction(map, d);
+    const double middle = section_area(map, d, 0.5, &volume);
+    for (int end = 0; end < 2; end++)
+      map->collapsed[2 * d + end] = section_area(map, d, end, &unused) <= 1e-10 * middle;
+  }
+  map->orientation = volume < 0 ? -1 : 1;
+}

@@ -1,0 +1,99 @@
+#include "spline/tiling.h"
+
+#include "base/integers.h"
+
+static int tiles_of_parity(const Tiling *tiling, int direction, int colour) {
+  return (tiling->tiles[direction] + 1 - (colour >> direction & 1)) / 2;
+}
+
+static void count_tiles(Tiling *tiling) {
+  for (int d = 0; d < 3; d++) tiling->tiles[d] = divide_up(tiling->elements[d], tiling->size[d]);
+  size_t total = 0;
+  for (int colour = 0; colour < 8; colour++) {
+    size_t count = 1;
+    for (int d = 0; d < 3; d++) count *= tiles_of_parity(tiling, d, colour);
+    tiling->colour_ends[colour] = total += count;
+  }
+}
+
+/* Large enough to make the halo of splines cheap, small enough for the second-level cache. 16^3 leaves 64
+ * tiles in a colour at 128^3. */
+static int preferred_size(int dimension, int elements, int weight) {
+  if (dimension == 1) return 256;
+  if (dimension == 2) return elements >= 128 && weight <= 16 ? 32 : 16;
+  return weight <= 8 ? 16 : 8;
+}
+
+Tiling tiling_plan(int dimension, const int elements[3], int overlap, int weight) {
+  Tiling tiling = {0};
+  for (int d = 0; d < 3; d++) {
+    const int tiles = divide_up(elements[d], preferred_size(dimension, elements[d], weight));
+    tiling.elements[d] = elements[d];
+    tiling.size[d] = min_int(elements[d], max_int(divide_up(elements[d], tiles), overlap));
+  }
+  tiling.size[0] = round_up(tiling.size[0], LANES);
+  if (dimension == 3 && weight <= 8 && round_up(elements[0], LANES) == 3 * LANES)
+    tiling.size[0] = 3 * LANES; /* rather than a second tile that is half empty */
+  count_tiles(&tiling);
+  return tiling;
+}
+
+Tiling tiling_reduce(const Tiling *tiling, unsigned directions) {
+  Tiling reduced = *tiling;
+  for (int d = 0; d < 3; d++)
+    if (!(directions >> d & 1)) reduced.elements[d] = 1;
+  count_tiles(&reduced);
+  return reduced;
+}
+
+Tile tiling_tile(const Tiling *tiling, size_t index) {
+  int colour = 0;
+  while (index >= tiling->colour_ends[colour]) colour++;
+  size_t rest = index - (colour ? tiling->colour_ends[colour - 1] : 0);
+  Tile tile = {.index = index};
+  for (int d = 0; d < 3; d++) {
+    const size_t across = tiles_of_parity(tiling, d, colour);
+    tile.place[d] = 2 * (int)(rest % across) + (colour >> d & 1);
+    tile.first[d] = tile.place[d] * tiling->size[d];
+    tile.count[d] = min_int(tiling->size[d], tiling->elements[d] - tile.first[d]);
+    rest /= across;
+  }
+  return tile;
+}
+
+size_t tiling_batches(const Tiling *tiling) {
+  return (size_t)divide_up(tiling->elements[0], LANES) * tiling->elements[1] * tiling->elements[2];
+}
+
+size_t tiling_batch(const Tiling *tiling, const int element[3]) {
+  size_t total[3], start[3], count[3], within[3];
+  for (int d = 0; d < 3; d++) {
+    const int unit = d == 0 ? LANES : 1, size = tiling->size[d] / unit;
+    const int across = divide_up(tiling->elements[d], unit), place = min_int(element[d] / unit, across - 1);
+    total[d] = across;
+    within[d] = place % size;
+    start[d] = place - within[d];
+    count[d] = min_size(size, total[d] - start[d]);
+  }
+  const size_t before =
+      start[2] * total[1] * total[0] + count[2] * (start[1] * total[0] + count[1] * start[0]);
+  return before + (within[2] * count[1] + within[1]) * count[0] + within[0];
+}
+
+typedef struct {
+  const Tiling *tiling;
+  TileVisit visit;
+  void *context;
+} Sweep;
+
+static void visit_tile(void *context, size_t item, Work *work) {
+  const Sweep *sweep = context;
+  const Tile tile = tiling_tile(sweep->tiling, item);
+  sweep->visit(sweep->context, &tile, work);
+}
+
+Status tiling_sweep(const Tiling *tiling, Team *team, const char *stage, TileVisit visit, void *context,
+                    Error *error) {
+  const Schedule schedule = {8, tiling->colour_ends, stage};
+  return team_run(team, schedule, visit_tile, &(Sweep){tiling, visit, context}, error);
+}

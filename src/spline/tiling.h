@@ -1,0 +1,42 @@
+/* The elements cut into boxes. Tiles of one colour share no spline, so they need no atomics. The tiles
+ * do not depend on the number of threads, and so neither does the order of any sum. */
+#ifndef SUBSCALE_SPLINE_TILING_H
+#define SUBSCALE_SPLINE_TILING_H
+
+#include "base/team.h"
+
+typedef struct {
+  int elements[3];
+  int size[3]; /* of a full tile; size[0] is a multiple of LANES */
+  int tiles[3];
+  size_t colour_ends[8];
+} Tiling;
+
+typedef struct {
+  size_t index; /* from 0 to tiling_count, in the order of the colours */
+  int place[3]; /* among the tiles */
+  int first[3], count[3];
+} Tile;
+
+/* `overlap` is the fewest elements that keep a tile's two neighbours from sharing a spline, and `weight`
+ * the subscale unknowns of an element, which make tiles smaller when they are many. */
+Tiling tiling_plan(int dimension, const int elements[3], int overlap, int weight);
+/* Tiles of the same size over just one element, or one batch, in each direction not in `directions`. */
+Tiling tiling_reduce(const Tiling *tiling, unsigned directions);
+
+static inline size_t tiling_count(const Tiling *tiling) {
+  return tiling->colour_ends[7];
+}
+Tile tiling_tile(const Tiling *tiling, size_t index);
+
+/* A batch is LANES elements in a row. Data kept by batch is stored tile after tile. */
+size_t tiling_batches(const Tiling *tiling);
+/* The batch that holds an element; an index beyond a reduced tiling stands for its only one. */
+size_t tiling_batch(const Tiling *tiling, const int element[3]);
+
+typedef void (*TileVisit)(void *context, const Tile *tile, Work *work);
+/* Visits the tiles colour by colour. `stage` names the progress, or is NULL. */
+Status tiling_sweep(const Tiling *tiling, Team *team, const char *stage, TileVisit visit, void *context,
+                    Error *error);
+
+#endif
