@@ -48,8 +48,11 @@ static Status build_patch(GeometryFile *file, Patch *patch, Arena *arena) {
   FilePatch read = {0};
   TRY(is_xml(file->text.characters) ? gismo_read(file, &read) : geopdes_read(file, &read));
   TRY(flatten(file, &read));
+  for (int d = 0; d < read.dimension; d++)
+    TRY(locate(file, read.knots[d].line,
+               patch_validate_knots(d, read.degree[d], read.count[d], read.knots[d].values, file->error)));
   const double *const knots[] = {read.knots[0].values, read.knots[1].values, read.knots[2].values};
-  return locate(file, read.knots[0].line,
+  return locate(file, read.points.line,
                 patch_create(patch, read.dimension, read.degree, read.count, knots, read.points.values,
                              read.weights.values, arena, file->error));
 }

@@ -91,7 +91,7 @@ static void mistakes_are_named_with_their_line(void **state) {
       {TEXT, "0 0 1 1", "0 0 1,0 1", "f:7: '1,0' is not a number; use a point"},
       {TEXT, "0 0 1 1", "0 0 1/0 1", "f:7: '1/0' is not finite"},
       {TEXT, "0 0 1 1", "0 0 1/ 1", "f:7: '1/' is not a number"},
-      {TEXT, "0 0 1 1", "0 0.5 1 1", "f:7: the knots of direction 1 are not open"},
+      {TEXT, "0 0 0 1 1 1", "0 0 0.5 1 1 1", "f:8: the knots of direction 2 are not open"},
       {TEXT, "1 1 0.7", "1 0 0.7", "f:11: weight 2 is 0"},
       {TEXT, "SUBDOMAIN 1\n", "", "f:12: more data than the 1 patch"},
       {TEXT, "SUBDOMAIN 1", "PATCH 2", "f:12: more data than the 1 patch"},
