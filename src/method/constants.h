@@ -8,6 +8,7 @@ typedef struct {
   double trace, inverse;
 } Constants;
 
+/* The largest over the elements. A large curved mesh is sampled, on a lattice that includes its corners. */
 Status element_constants(const Discretisation *space, Constants *constants, Error *error);
 
 #endif

@@ -1,0 +1,18 @@
+/* The stability constants of a small problem, from dense matrices. docs/method.md defines them. */
+#ifndef SUBSCALE_ANALYSIS_ANALYSE_H
+#define SUBSCALE_ANALYSIS_ANALYSE_H
+
+#include "method/discretisation.h"
+
+/* NAN where one does not apply: infsup without subscales, and any whose norm vanishes on some function, as
+ * the energy norm does without diffusion. */
+typedef struct {
+  double trace_constant, inverse_constant, coercivity, infsup, infsup_supg, growth_rate;
+} Stability;
+
+/* Needs only the plan of the discretisation. */
+Status analysis_check_size(const Discretisation *space, Error *error);
+/* For the medium at t = 0. */
+Status analyse(const Discretisation *space, Stability *stability, Error *error);
+
+#endif
