@@ -59,7 +59,8 @@ static double cgroup_limit(void) {
 static double left_under(int resource, const char *used, double untouched) {
   struct rlimit limit;
   if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return INFINITY;
-  return fmax(0, (double)limit.rlim_cur - status_bytes(used) - untouched);
+  const double for_lapack = fmax(0x1.04p27, (double)limit.rlim_cur / 8); /* OpenBLAS maps 129 MB a caller */
+  return fmax(0, (double)limit.rlim_cur - status_bytes(used) - for_lapack - untouched);
 }
 
 MemoryLimit memory_limit(double untouched) {

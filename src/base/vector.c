@@ -1,6 +1,7 @@
 #include "base/vector.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 #include "base/integers.h"
@@ -41,26 +42,31 @@ double *vector_allocate(const VectorSpace *space, int count, Arena *arena) {
 }
 
 void vector_zero(const VectorSpace *space, double *x) {
-  EACH_CHUNK(space, first) memset(x + first, 0, chunk_length(space, first) * sizeof(double));
+  EACH_CHUNK (space, first) memset(x + first, 0, chunk_length(space, first) * sizeof(double));
 }
 
 void vector_copy(const VectorSpace *space, const double *from, double *to) {
-  EACH_CHUNK(space, first) memcpy(to + first, from + first, chunk_length(space, first) * sizeof(double));
+  EACH_CHUNK (space, first) memcpy(to + first, from + first, chunk_length(space, first) * sizeof(double));
 }
 
 void vector_mix(const VectorSpace *space, double a, const double *x, double b, const double *y, double *out) {
-  EACH_CHUNK(space, first) {
+  EACH_CHUNK (space, first) {
     const size_t end = first + chunk_length(space, first);
 #pragma omp simd
     for (size_t i = first; i < end; i++) out[i] = a * x[i] + b * y[i];
   }
 }
 
-void vector_multiply(const VectorSpace *space, const double *x, const double *y, double *out) {
-  EACH_CHUNK(space, first) {
-    const size_t end = first + chunk_length(space, first);
-#pragma omp simd
-    for (size_t i = first; i < end; i++) out[i] = x[i] * y[i];
+void vector_fill(const VectorSpace *space, double value, double *x) {
+  EACH_CHUNK (space, first) {
+    for (size_t i = first; i < first + chunk_length(space, first); i++) x[i] = value;
+  }
+}
+
+void vector_scramble(const VectorSpace *space, const double *x, double *out) {
+  EACH_CHUNK (space, first) {
+    for (uint64_t i = first; i < first + chunk_length(space, first); i++)
+      out[i] = i * i * UINT64_C(0x9e3779b97f4a7c15) >> 63 ? x[i] : -x[i]; /* the top bit of i^2 / phi */
   }
 }
 
@@ -71,11 +77,27 @@ static void add_up(const VectorSpace *space, int count, double *sums) {
 }
 
 void vector_dots(const VectorSpace *space, const double *basis, int count, const double *x, double *dots) {
-  EACH_CHUNK(space, first) {
+  EACH_CHUNK (space, first) {
     space->kernels->dots(chunk_length(space, first), basis + first, space->stride, count, x + first,
                          chunk_sums(space, first));
   }
   add_up(space, count, dots);
+}
+
+double vector_replace(const VectorSpace *space, double *x, double *old) {
+  EACH_CHUNK (space, first) {
+    const size_t length = chunk_length(space, first);
+#pragma omp simd
+    for (size_t i = first; i < first + length; i++) {
+      const double fresh = x[i];
+      x[i] = fresh - old[i];
+      old[i] = fresh;
+    }
+    space->kernels->dots(length, x + first, 0, 1, x + first, chunk_sums(space, first));
+  }
+  double square = 0;
+  add_up(space, 1, &square);
+  return sqrt(square);
 }
 
 double vector_norm(const VectorSpace *space, const double *x) {
@@ -85,7 +107,7 @@ double vector_norm(const VectorSpace *space, const double *x) {
 }
 
 double vector_largest(const VectorSpace *space, const double *x) {
-  EACH_CHUNK(space, first) {
+  EACH_CHUNK (space, first) {
     const size_t end = first + chunk_length(space, first);
     double most = 0, poison = 0;
 #pragma omp simd reduction(max : most) reduction(+ : poison)
@@ -102,9 +124,10 @@ double vector_largest(const VectorSpace *space, const double *x) {
 
 void vector_combine(const VectorSpace *space, const double *basis, int count, const double *weights,
                     double keep, double *x, double *dots) {
-  EACH_CHUNK(space, first) {
+  EACH_CHUNK (space, first) {
     const size_t length = chunk_length(space, first);
-    space->kernels->combine(length, basis + first, space->stride, count, weights, keep, x + first);
+    space->kernels->combine(length, basis ? basis + first : NULL, space->stride, count, weights, keep,
+                            x + first);
     if (dots)
       space->kernels->dots(length, basis + first, space->stride, count + 1, x + first,
                            chunk_sums(space, first));

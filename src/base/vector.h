@@ -35,10 +35,14 @@ Status vector_space_create(VectorSpace *space, size_t length, int sums, const Te
 double *vector_allocate(const VectorSpace *space, int count, Arena *arena);
 
 void vector_zero(const VectorSpace *space, double *x);
+void vector_fill(const VectorSpace *space, double value, double *x);
+/* out = x with signs that look random. */
+void vector_scramble(const VectorSpace *space, const double *x, double *out);
 void vector_copy(const VectorSpace *space, const double *from, double *to);
 /* out = a x + b y; `out` may be either. */
 void vector_mix(const VectorSpace *space, double a, const double *x, double b, const double *y, double *out);
-void vector_multiply(const VectorSpace *space, const double *x, const double *y, double *out);
+/* Puts x in the place of `old`, leaves their difference in x, and returns its norm. */
+double vector_replace(const VectorSpace *space, double *x, double *old);
 double vector_norm(const VectorSpace *space, const double *x);
 /* The largest magnitude; infinite if an entry is not finite. */
 double vector_largest(const VectorSpace *space, const double *x);

@@ -12,14 +12,20 @@
  * With sides h_d, the bounds on v are sums over the directions of those of the unit interval, and the bounds
  * on its derivatives, which have a lower degree, are smaller. */
 
+static double shift_product(const Map *map, int d, int k) {
+  const double *a = map->shift[d], *b = map->shift[k];
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static double side_length(const Map *map, int d) {
+  return sqrt(shift_product(map, d, d));
+}
+
 static bool is_rectangular(const Map *map) {
   if (map->bends || map->rational) return false;
   for (int d = 0; d < map->dimension; d++)
-    for (int k = 0; k < d; k++) {
-      const double *a = map->shift[d], *b = map->shift[k];
-      const double lengths = hypot(hypot(a[0], a[1]), a[2]) * hypot(hypot(b[0], b[1]), b[2]);
-      if (fabs(a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) > 1e-12 * lengths) return false;
-    }
+    for (int k = 0; k < d; k++)
+      if (fabs(shift_product(map, d, k)) > 1e-12 * side_length(map, d) * side_length(map, k)) return false;
   return true;
 }
 
@@ -45,15 +51,13 @@ static int distinct_elements(const Discretisation *space, int direction) {
 static Constants rectangle_factors(const Discretisation *space) {
   const int counts[3] = {distinct_elements(space, 0), distinct_elements(space, 1),
                          distinct_elements(space, 2)};
-  double length[3];
-  for (int d = 0; d < 3; d++)
-    length[d] = hypot(hypot(space->map->shift[d][0], space->map->shift[d][1]), space->map->shift[d][2]);
   Constants most = {0};
   for (size_t element = 0; element < volume_of(counts); element++) {
     double per_side[3] = {0};
     size_t rest = element;
-    for (int d = 0; d < space->dimension; rest /= counts[d++])
-      per_side[d] = 1 / (length[d] * space->axes[d].sizes[rest % counts[d]]);
+    for (int d = 0; d < 3; rest /= counts[d++])
+      if (d < space->dimension)
+        per_side[d] = 1 / (side_length(space->map, d) * space->axes[d].sizes[rest % counts[d]]);
     const double size = 1 / fmax(per_side[0], fmax(per_side[1], per_side[2]));
     const double x = size * per_side[0], y = size * per_side[1], z = size * per_side[2];
     most = (Constants){fmax(most.trace, x + y + z), fmax(most.inverse, x * x + y * y + z * z)};

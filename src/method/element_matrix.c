@@ -90,11 +90,10 @@ void element_matrix_add_transport(ElementMatrix *matrix, const Problem *problem,
   }
 }
 
-ElementMatrix subscale_matrix(const Elements *elements, const Medium *medium, const ElementBasis *basis,
-                              Form form, Instant instant) {
+ElementMatrix subscale_matrix(const Elements *elements, const Medium *medium, Form form, Instant instant) {
   const Discretisation *space = elements->inside.space;
   Work *work = elements->inside.work;
-  ElementMatrix matrix = element_matrix_zero(basis, basis, &elements->inside.run, work);
+  ElementMatrix matrix = element_matrix_zero(&space->fine, &space->fine, &elements->inside.run, work);
   const size_t mark = work->used;
   Medium stabilised = *medium;
   stabilised.diffusivity = plus(work, medium->diffusivity, artificial_diffusivity(elements, medium));
@@ -114,11 +113,25 @@ ElementMatrix subscale_matrix(const Elements *elements, const Medium *medium, co
   return matrix;
 }
 
-const double *supg_diagonal(const Elements *elements, const Medium *medium) {
+static const double *supg_diagonal(const Elements *elements, const Medium *medium) {
   const Points *points = &elements->inside;
   Work *work = points->work;
-  Run whole = points->run; /* lanes beyond the last element may serve other batches, which share these */
-  whole.count = whole.width;
-  const Values mass = product(work, points->measure, run_weights(&whole, work));
-  return values_array(work, product(work, mass, supg_inverse_tau(elements, medium)), run_length(&whole));
+  const Values mass = product(work, points->measure, rule_weights(&points->run, work));
+  return values_array(work, product(work, mass, supg_inverse_tau(elements, medium)),
+                      run_length(&points->run));
+}
+
+FineMatrices fine_matrices(const Elements *elements, const Medium *medium, Form form, Instant instant) {
+  const Discretisation *space = elements->inside.space;
+  if (space->scheme.method != METHOD_SUPG)
+    return (FineMatrices){subscale_matrix(elements, medium, form, instant), NULL};
+  return (FineMatrices){{.test = &space->fine, .width = elements->inside.run.width},
+                        supg_diagonal(elements, medium)};
+}
+
+void fine_matrices_batch(const FineMatrices *matrices, int first_lane, double *out) {
+  if (!matrices->diagonal) element_matrix_batch(&matrices->dense, first_lane, out);
+  for (size_t mode = 0; matrices->diagonal && mode < (size_t)matrices->dense.test->size; mode++)
+    memcpy(out + mode * LANES, matrices->diagonal + mode * matrices->dense.width + first_lane,
+           LANES * sizeof *out);
 }

@@ -39,10 +39,16 @@ void element_matrix_batch(const ElementMatrix *matrix, int first_lane, double *o
 void element_matrix_add_transport(ElementMatrix *matrix, const Problem *problem,
                                   const Values terms[TERM_COUNT], double mass, double stiffness);
 
-/* fine_mass M_ff + fine_stiffness K_ff, in `basis`, which spans the subscales. */
-ElementMatrix subscale_matrix(const Elements *elements, const Medium *medium, const ElementBasis *basis,
-                              Form form, Instant instant);
-/* SUPG's diagonal counterpart, as [mode][lane]. */
-const double *supg_diagonal(const Elements *elements, const Medium *medium);
+/* fine_mass M_ff + fine_stiffness K_ff. */
+ElementMatrix subscale_matrix(const Elements *elements, const Medium *medium, Form form, Instant instant);
+
+/* What the method has in that place: those matrices, or SUPG's diagonal as [mode][lane]. */
+typedef struct {
+  ElementMatrix dense;
+  const double *diagonal;
+} FineMatrices;
+
+FineMatrices fine_matrices(const Elements *elements, const Medium *medium, Form form, Instant instant);
+void fine_matrices_batch(const FineMatrices *matrices, int first_lane, double *out);
 
 #endif

@@ -28,9 +28,8 @@ static Values parameter_of(const Run *run, int slot, Work *work) {
 
 static Image affine_image(const Map *map, const Run *run, Work *work) {
   Image image = {.inverse_weight = uniform(1)};
-  for (int slot = 0; slot < map->dimension; slot++) {
-    const int d = run->grid.direction[slot];
-    const Values parameter = parameter_of(run, slot, work);
+  for (int d = 0; d < map->dimension; d++) {
+    const Values parameter = parameter_of(run, grid_slot(&run->grid, d), work);
     for (int c = 0; c < map->dimension; c++) {
       image.jacobian[c][d] = uniform(map->depends[c] >> d & 1 ? map->shift[d][c] : 0);
       image.from_corner[c] = product_plus(work, image.jacobian[c][d], parameter, image.from_corner[c]);

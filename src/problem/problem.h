@@ -72,6 +72,16 @@ typedef struct {
 Status problem_resolve(Problem *problem, const Settings *settings, const Patch *patch, Warnings *warnings,
                        Arena *arena, Error *error);
 
+/* The subscale model's weights: theta on u'_t in the coarse equation, and mu on it in the subscales' own. */
+static inline double problem_theta(const Problem *problem) {
+  return problem->method == METHOD_SUBSCALES && problem->model == MODEL_STABLE;
+}
+static inline double problem_mu(const Problem *problem) {
+  return problem->method != METHOD_SUBSCALES || problem->model == MODEL_QUASI_STATIC
+             ? 0
+             : 1 + problem_theta(problem);
+}
+
 /* Whether the operator changes in time. */
 bool problem_medium_moves(const Problem *problem);
 /* Whether the data of a side does: of the strong ones, or of the others. */

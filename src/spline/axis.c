@@ -128,6 +128,13 @@ int axis_element_at(const Axis *axis, double parameter) {
   return bspline_first(axis->edges, 0, axis->elements, parameter);
 }
 
+int axis_widest_span(const Axis *axis, int count) {
+  int widest = 0;
+  for (int first = 0; first < axis->elements; first += count)
+    widest = max_int(widest, axis_span(axis, first, min_int(count, axis->elements - first)));
+  return widest;
+}
+
 void axis_evaluate(const Axis *axis, int element, double offset, double *value, double *slope) {
   const double size = axis->edges[element + 1] - axis->edges[element];
   bspline_evaluate(axis->knots, axis->degree, axis->first[element], offset * size, value, slope);

@@ -33,6 +33,8 @@ static inline bool axis_is_smooth(const Axis *axis) {
 static inline int axis_span(const Axis *axis, int first, int count) {
   return axis->first[first + count - 1] - axis->first[first] + axis->degree + 1;
 }
+/* The most that any `count` elements touch, starting from a multiple of `count`. */
+int axis_widest_span(const Axis *axis, int count);
 /* Its splines at `offset`, from 0 to 1, in an element; slopes are with respect to the offset. */
 void axis_evaluate(const Axis *axis, int element, double offset, double *value, double *slope);
 

@@ -93,6 +93,12 @@ Values run_weights(const Run *run, Work *work) {
   return array_of(weights, run_length(run));
 }
 
+Values rule_weights(const Run *run, Work *work) {
+  Run whole = *run;
+  whole.count = whole.width;
+  return run_weights(&whole, work);
+}
+
 Values run_mean(const Run *run, Values values, Work *work) {
   if (values.period <= (size_t)run->width) return values;
   Matrix mean[3];

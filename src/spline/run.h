@@ -49,6 +49,8 @@ bool tile_on_side(const Tile *tile, int side, int elements, Tile *layer);
 Values run_sizes(const Run *run, int slot);
 /* The quadrature weights, zero in the lanes beyond the count. */
 Values run_weights(const Run *run, Work *work);
+/* The same in every lane. */
+Values rule_weights(const Run *run, Work *work);
 /* The weighted sum over each element's points, by lane. */
 Values run_mean(const Run *run, Values values, Work *work);
 /* Over the run's own elements only. */

@@ -1,0 +1,146 @@
+#include "api/fingerprint.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { SAMPLES = TRAIT_LENGTH / 2 };
+static const char prefix[] = "problem.";
+
+static Trait *add_trait(Fingerprint *print, const char *key, size_t count) {
+  Trait *trait = &print->traits[print->count++];
+  *trait = (Trait){.count = count};
+  format_text(trait->name, sizeof trait->name, "%s%s", prefix, key);
+  return trait;
+}
+
+static void add_number(Fingerprint *print, KeyId key, double value) {
+  add_trait(print, key_table[key].name, 1)->values[0] = value;
+}
+
+/* Points spread over the patch, or over one side, by irrational steps. */
+static MapPoint sample_at(const Map *map, int index, int side) {
+  double parameter[3];
+  for (int d = 0; d < 3; d++)
+    parameter[d] = side / 2 == d ? side % 2 : fmod((index + 1) * sqrt(2 + d * (d + 1) / 2.0), 1);
+  return map_at(map, parameter);
+}
+
+static Status add_field(Fingerprint *print, const char *key, const Map *map, const Field *field, int side,
+                        double time, Error *error) {
+  double x[3][SAMPLES], *values = add_trait(print, key, TRAIT_LENGTH)->values;
+  for (int i = 0; i < SAMPLES; i++) {
+    const MapPoint point = sample_at(map, i, side);
+    for (int c = 0; c < 3; c++) x[c][i] = point.x[c];
+  }
+  for (int i = 0; i < TRAIT_LENGTH; i++) values[i] = field->number[0];
+  for (size_t late = 0; field->function && late < 2; late++)
+    if (field->function(field->context, SAMPLES, x[0], x[1], x[2], late ? time : 0,
+                        values + late * SAMPLES) != 0)
+      return FAIL(error, SUBSCALE_ERROR_CALLBACK, "the function of %s returned non-zero", key);
+  return SUBSCALE_OK;
+}
+
+static void add_spaces(Fingerprint *print, const Discretisation *space) {
+  const Problem *problem = space->problem;
+  add_number(print, KEY_DIMENSION, problem->dimension);
+  add_number(print, KEY_DEGREE, problem->degree);
+  add_number(print, KEY_CONTINUITY, problem->continuity);
+  add_number(print, KEY_BASIS, problem->weighted);
+  Trait *elements = add_trait(print, "elements", 3), *grading = add_trait(print, "grading", 3),
+        *geometry = add_trait(print, "geometry", 8);
+  for (int d = 0; d < 3; d++)
+    elements->values[d] = space->axes[d].elements, grading->values[d] = problem->grading[d];
+  const Patch *patch = &space->map->patch; /* sums over all of it, with irregular weights */
+  for (size_t i = 0; i < 4 * patch_point_count(patch); i++)
+    geometry->values[i % 4] += sin((double)i + 1) * patch->points[i] * (i % 4 == 3 ? space->map->extent : 1);
+  for (int d = 0; d < 3; d++)
+    for (int i = 0; i <= patch->count[d] + patch->degree[d]; i++)
+      geometry->values[4 + d] += sin(i + 1) * patch->knots[d][i] * space->map->extent;
+  geometry->values[7] = space->map->extent;
+}
+
+static void add_method(Fingerprint *print, const Discretisation *space) {
+  const Problem *problem = space->problem;
+  const bool subscales = problem->method == METHOD_SUBSCALES;
+  add_number(print, KEY_METHOD, problem->method);
+  add_number(print, KEY_SUBSCALE_DEGREE, subscales ? problem->fine_degree : 0);
+  add_number(print, KEY_SUBSCALE_MODEL, subscales ? problem->model : 0);
+  add_number(print, KEY_SUBSCALE_PARAMETERS, problem->theory);
+  add_number(print, KEY_SUBSCALE_PENALTY, subscales ? space->scheme.fine_penalty : 0);
+  add_number(print, KEY_SUBSCALE_ARTIFICIAL_FACTOR, subscales ? problem->artificial_factor : 0);
+  add_number(print, KEY_BOUNDARY_PENALTY, space->scheme.side_penalty);
+  add_number(print, KEY_ADVECTION, problem->conservative);
+  add_number(print, KEY_TIME_RHO, problem->rho);
+  add_number(print, KEY_INITIAL_BOUNDARY, problem->initial_boundary);
+  Trait *kinds = add_trait(print, "boundary", SIDE_COUNT);
+  for (int side = 0; side < SIDE_COUNT; side++) kinds->values[side] = problem->sides[side].kind;
+}
+
+Status fingerprint_take(Fingerprint *print, const Simulation *simulation, double time, Error *error) {
+  const Problem *problem = &simulation->problem;
+  print->count = 0;
+  add_spaces(print, &simulation->space);
+  add_method(print, &simulation->space);
+  const Field *const fields[] = {&problem->velocity[0], &problem->velocity[1], &problem->velocity[2],
+                                 &problem->diffusivity, &problem->reaction,    &problem->source};
+  for (int i = 0; i < 6; i++)
+    TRY(add_field(print, key_table[KEY_VELOCITY_X + i].name, &problem->map, fields[i], EVERY_SIDE, time,
+                  error));
+  TRY(add_field(print, key_table[KEY_INITIAL].name, &problem->map, &problem->initial, EVERY_SIDE, 0, error));
+  for (int side = 0; side < 2 * problem->dimension; side++) {
+    char key[ERROR_KEY_SIZE];
+    format_text(key, sizeof key, "boundary.%s", side_names[side]);
+    TRY(add_field(print, key, &problem->map, &problem->sides[side].data, side, time, error));
+    key_name(KEY_BOUNDARY_TRANSFER, side, key, sizeof key);
+    TRY(add_field(print, key, &problem->map, &problem->sides[side].transfer, side, time, error));
+  }
+  return SUBSCALE_OK;
+}
+
+/* Another machine's mathematical functions may round differently. */
+static bool same_trait(const Trait *trait, const double *stored) {
+  double scale = 0;
+  for (size_t i = 0; i < trait->count; i++)
+    scale = isfinite(stored[i]) ? fmax(scale, fabs(stored[i])) : scale;
+  for (size_t i = 0; i < trait->count; i++)
+    if (isfinite(stored[i]) ? !(fabs(trait->values[i] - stored[i]) <= 1e-10 * scale)
+                            : isfinite(trait->values[i]))
+      return false;
+  return true;
+}
+
+static Status refuse(const Checkpoint *checkpoint, const char *key, int length, Error *error) {
+  return REFUSE(error, "", "%s is a checkpoint of another problem: %.*s differs", checkpoint->name, length,
+                key);
+}
+
+static bool has_line(const char *text, const char *line, size_t length) {
+  for (; *text; text += strcspn(text, "\n"), text += *text == '\n')
+    if (strcspn(text, "\n") == length && strncmp(text, line, length) == 0) return true;
+  return false;
+}
+
+static Status require_lines(const char *lines, const char *in, const Checkpoint *checkpoint, Error *error) {
+  for (; *lines; lines += strcspn(lines, "\n"), lines += *lines == '\n')
+    if (!has_line(in, lines, strcspn(lines, "\n")))
+      return refuse(checkpoint, lines, (int)strcspn(lines, " =\n"), error);
+  return SUBSCALE_OK;
+}
+
+Status fingerprint_compare(const Fingerprint *print, const char *identity, const Checkpoint *checkpoint,
+                           Error *error) {
+  for (const Trait *trait = print->traits; trait < print->traits + print->count; trait++) {
+    double stored[TRAIT_LENGTH];
+    TRY(checkpoint_read_doubles(checkpoint, trait->name, stored, trait->count, error));
+    if (!same_trait(trait, stored))
+      return refuse(checkpoint, trait->name + strlen(prefix), RECORD_NAME_SIZE, error);
+  }
+  if (!identity || !checkpoint_find(checkpoint, "identity")) return SUBSCALE_OK;
+  Arena arena = {0};
+  char *stored = NULL;
+  Status status = checkpoint_read_text(checkpoint, "identity", &stored, &arena, error);
+  if (status == SUBSCALE_OK) status = require_lines(identity, stored, checkpoint, error);
+  if (status == SUBSCALE_OK) status = require_lines(stored, identity, checkpoint, error);
+  arena_free(&arena);
+  return status;
+}

@@ -1,0 +1,28 @@
+/* What makes two problems the same for a checkpoint: the spaces, the method and the data, but not the end
+ * time or how the systems are solved. */
+#ifndef SUBSCALE_API_FINGERPRINT_H
+#define SUBSCALE_API_FINGERPRINT_H
+
+#include "io/checkpoint.h"
+#include "solver/simulation.h"
+
+enum { MAX_TRAITS = 48, TRAIT_LENGTH = 16 };
+
+typedef struct {
+  char name[RECORD_NAME_SIZE]; /* "problem." and the key that sets it */
+  size_t count;
+  double values[TRAIT_LENGTH];
+} Trait;
+
+typedef struct {
+  int count;
+  Trait traits[MAX_TRAITS];
+} Fingerprint;
+
+/* Functions are sampled at a few points, at t = 0 and at `time`. */
+Status fingerprint_take(Fingerprint *print, const Simulation *simulation, double time, Error *error);
+/* Refuses a checkpoint of another problem, naming the first key that differs. */
+Status fingerprint_compare(const Fingerprint *print, const char *identity, const Checkpoint *checkpoint,
+                           Error *error);
+
+#endif

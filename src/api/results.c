@@ -1,0 +1,187 @@
+#include <math.h>
+#include <string.h>
+
+#include "api/solver.h"
+#include "base/memory.h"
+#include "method/constants.h"
+#include "method/supg_norm.h"
+#include "solver/budget.h"
+
+/* One named number. Those not `listed` can be read but are no part of the summary. */
+typedef struct {
+  const char *name;
+  bool available, listed;
+  unsigned needs; /* a Measure to take first */
+  double value;
+} Entry;
+
+enum { MAX_ENTRIES = 96 };
+
+typedef struct {
+  int count;
+  Entry entries[MAX_ENTRIES];
+} Results;
+
+static void add_all(Results *results, const Entry *entries, size_t bytes) {
+  for (size_t i = 0; i < bytes / sizeof *entries; i++)
+    if (entries[i].available) results->entries[results->count++] = entries[i];
+}
+
+static void add_layout(Results *results, const Simulation *simulation) {
+  const Problem *problem = &simulation->problem;
+  const Discretisation *space = &simulation->space;
+  const double elements = (double)space->axes[0].elements * space->axes[1].elements * space->axes[2].elements;
+  const bool subscales = problem->method == METHOD_SUBSCALES;
+  const Entry entries[] = {{"unknowns", true, true, 0, (double)space->unknowns},
+                           {"dimension", true, false, 0, problem->dimension},
+                           {"degree", true, false, 0, problem->degree},
+                           {"continuity", true, false, 0, problem->continuity},
+                           {"subscale.degree", true, false, 0, subscales ? problem->fine_degree : 0},
+                           {"elements.1", true, false, 0, space->axes[0].elements},
+                           {"elements.2", true, false, 0, space->axes[1].elements},
+                           {"elements.3", true, false, 0, space->axes[2].elements},
+                           {"curved", true, false, 0, problem->map.bends != 0},
+                           {"subscale_unknowns", true, false, 0, subscales ? elements * space->fine.size : 0},
+                           {"time.step", true, false, 0, problem->step},
+                           {"time.steps", true, false, 0, planned_steps(problem)},
+                           {"step.iterations", true, false, 0, simulation->last.iterations},
+                           {"at_rounding_floor", true, false, 0, simulation->state.at_floor}};
+  add_all(results, entries, sizeof entries);
+}
+
+static void add_solution(Results *results, const subscale_solver *solver) {
+  const Simulation *simulation = &solver->simulation;
+  const Problem *problem = &simulation->problem;
+  const State *state = &simulation->state;
+  const Measures *measures = &solver->measures;
+  const Integrals *integrals = &measures->integrals;
+  const bool solved = state->exists, timed = problem->timed, exact = solved && problem->exact.count,
+             list = !solver->analysed;
+  const bool failed = !simulation->converged && simulation->last.iterations > 0;
+  const double theta = problem_theta(problem), fine_square = integrals->fine_l2 * integrals->fine_l2;
+  const double energy = theta > 0 ? integrals->total_square + fine_square
+                                  : integrals->square + problem_mu(problem) * fine_square;
+  const Entry entries[] = {
+      {"converged", true, list, 0, simulation->converged},
+      {"iterations", true, list, 0,
+       (timed || !failed ? state->iterations : 0) + (failed ? simulation->last.iterations : 0)},
+      {"residual", true, list, 0, simulation->converged ? state->residual : simulation->last.residual},
+      {"steps", true, list && timed, 0, state->steps},
+      {"time", true, list && timed, 0, state->steps * problem->step},
+      {"integral", solved, list, INTEGRALS, integrals->integral},
+      {"min", solved, list, EXTREMES, measures->extremes.least},
+      {"max", solved, list, EXTREMES, measures->extremes.most},
+      {"subscale_l2", solved, list && problem->method == METHOD_SUBSCALES, INTEGRALS, integrals->fine_l2},
+      {"error_l2", exact, list, ERRORS, measures->error_l2},
+      {"error_h1", exact, list, ERRORS, measures->error_h1},
+      {"error_supg", exact, list, SUPG_ERROR, measures->error_supg},
+      {"mass", solved, list && timed, INTEGRALS, integrals->integral + theta * integrals->fine_integral},
+      {"energy", solved, list && timed, INTEGRALS, energy}};
+  add_all(results, entries, sizeof entries);
+}
+
+#define PHASE_NAMES(phase)                                                                                   \
+  { "seconds." phase, "calls." phase, "flops." phase, "bytes." phase }
+static const char *const phase_names[PHASE_COUNT][4] = {
+    PHASE_NAMES("survey"),   PHASE_NAMES("separation"),     PHASE_NAMES("point_data"),
+    PHASE_NAMES("factors"),  PHASE_NAMES("surrogate"),      PHASE_NAMES("load"),
+    PHASE_NAMES("operator"), PHASE_NAMES("preconditioner"), PHASE_NAMES("orthogonalisation"),
+    PHASE_NAMES("norms")};
+
+static void add_effort(Results *results, const subscale_solver *solver) {
+  const Team *team = &solver->simulation.team;
+  const bool list = !solver->analysed, profile = list && solver->simulation.problem.profile;
+  const Entry entries[] = {{"threads", true, list, 0, team->threads},
+                           {"memory_bytes", true, list, PEAK_MEMORY, solver->measures.peak_memory},
+                           {"memory_needed", true, false, NEEDED_MEMORY, solver->measures.needed_memory},
+                           {"operator_applications", true, list, 0, team->tally[PHASE_OPERATOR].calls},
+                           {"seconds.setup", true, list, 0, solver->setup_seconds},
+                           {"seconds.solve", true, list, 0, solver->solve_seconds}};
+  add_all(results, entries, sizeof entries);
+  for (Phase phase = 0; phase < PHASE_COUNT; phase++) {
+    const Tally *tally = &team->tally[phase];
+    const char *const *names = phase_names[phase];
+    const bool always = list && (phase == PHASE_OPERATOR || phase == PHASE_PRECONDITIONER);
+    const Entry of_phase[] = {{names[0], true, profile || always, 0, tally->seconds},
+                              {names[1], true, profile, 0, tally->calls},
+                              {names[2], true, profile, 0, tally->flops},
+                              {names[3], true, profile, 0, tally->bytes}};
+    add_all(results, of_phase, sizeof of_phase);
+  }
+}
+
+static void add_stability(Results *results, const Stability *found) {
+  const Entry entries[] = {{"trace_constant", true, true, 0, found->trace_constant},
+                           {"inverse_constant", true, true, 0, found->inverse_constant},
+                           {"coercivity", !isnan(found->coercivity), true, 0, found->coercivity},
+                           {"infsup", !isnan(found->infsup), true, 0, found->infsup},
+                           {"infsup_supg", !isnan(found->infsup_supg), true, 0, found->infsup_supg},
+                           {"growth_rate", !isnan(found->growth_rate), true, 0, found->growth_rate}};
+  add_all(results, entries, sizeof entries);
+}
+
+static void collect(Results *results, const subscale_solver *solver) {
+  results->count = 0;
+  add_layout(results, &solver->simulation);
+  add_solution(results, solver);
+  add_effort(results, solver);
+  if (solver->analysed) add_stability(results, &solver->stability);
+}
+
+static Status take_supg_error(subscale_solver *solver, const Solution *solution) {
+  const Simulation *simulation = &solver->simulation;
+  Constants constants = {.inverse = simulation->space.scheme.inverse_constant};
+  if (constants.inverse == 0) TRY(element_constants(&simulation->space, &constants, &solver->error));
+  return measure_supg_error(&simulation->meter, solution, constants.inverse, &solver->measures.error_supg,
+                            &solver->error);
+}
+
+static Status take(subscale_solver *solver, Measure measure) {
+  const Meter *meter = &solver->simulation.meter;
+  const Solution solution = simulation_solution(&solver->simulation);
+  Measures *measures = &solver->measures;
+  if (measure == PEAK_MEMORY) measures->peak_memory = memory_peak();
+  if (measure == NEEDED_MEMORY) measures->needed_memory = budget_bytes(&solver->simulation);
+  if (measures->known & measure) return SUBSCALE_OK;
+  if (measure == INTEGRALS) TRY(measure_integrals(meter, &solution, &measures->integrals, &solver->error));
+  if (measure == EXTREMES) TRY(measure_extremes(meter, &solution, &measures->extremes, &solver->error));
+  if (measure == ERRORS)
+    TRY(measure_errors(meter, &solution, &measures->error_l2, &measures->error_h1, &solver->error));
+  if (measure == SUPG_ERROR) TRY(take_supg_error(solver, &solution));
+  measures->known |= measure;
+  return SUBSCALE_OK;
+}
+
+subscale_status subscale_solver_result(subscale_solver *solver, const char *name, double *value) {
+  Results results;
+  collect(&results, solver);
+  for (int i = 0; i < results.count; i++) {
+    if (strcmp(results.entries[i].name, name) != 0) continue;
+    if (results.entries[i].needs) {
+      TRY(take(solver, results.entries[i].needs));
+      collect(&results, solver);
+    }
+    *value = results.entries[i].value;
+    return SUBSCALE_OK;
+  }
+  return REFUSE(&solver->error, "", "there is no result '%s'%s", name,
+                solver->simulation.state.exists ? "" : " before a solve");
+}
+
+const char *subscale_solver_result_name(const subscale_solver *solver, size_t index) {
+  Results results;
+  collect(&results, solver);
+  for (int i = 0; i < results.count; i++)
+    if (results.entries[i].listed && index-- == 0) return results.entries[i].name;
+  return NULL;
+}
+
+const char *subscale_solver_choice(const subscale_solver *solver, const char *key) {
+  static const char *const kernels[] = {"auto", "quadrature", "separated"};
+  static const char *const preconditioners[] = {"auto", "multigrid", "ilu", "mass", "none"};
+  const Simulation *simulation = &solver->simulation;
+  if (strcmp(key, "isa") == 0) return isa_name(simulation->team.isa);
+  if (simulation->readiness < CHECKED) return NULL;
+  if (strcmp(key, "kernel") == 0) return kernels[simulation->coefficients.kernel];
+  return strcmp(key, "solver.preconditioner") == 0 ? preconditioners[simulation->preconditioning] : NULL;
+}

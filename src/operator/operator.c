@@ -1,0 +1,125 @@
+#include "operator/operator.h"
+
+#include "base/integers.h"
+
+/* A flop of the quadrature kernel takes about this much longer than one in a GEMM. */
+static const double QUADRATURE_OVERHEAD = 1.5;
+
+static Status refuse_separation(Term obstacle, Error *error) {
+  const char *what = obstacle >= TERM_INVERSE_WEIGHT ? "the weight function of the map"
+                     : obstacle >= TERM_DIFFUSION    ? "the diffusivity, with the map,"
+                     : obstacle >= TERM_DIVERGENCE   ? "the velocity, with the map,"
+                     : obstacle == TERM_REACTION     ? "the reaction, with the map,"
+                                                     : "the Jacobian of the map";
+  return REFUSE(error, "kernel",
+                "the separated kernel cannot hold here: %s is not a short sum of products of 1D factors. Use "
+                "auto or quadrature",
+                what);
+}
+
+static Status choose_kernel(Coefficients *coefficients, Form form, Error *error) {
+  const Discretisation *space = coefficients->space;
+  const Term obstacle = separation_obstacle(&coefficients->separation);
+  const KernelKind wanted = space->problem->kernel;
+  if (wanted == KERNEL_SEPARATED && obstacle != TERM_COUNT) return refuse_separation(obstacle, error);
+  coefficients->kernel = wanted == KERNEL_AUTO ? KERNEL_QUADRATURE : wanted;
+  if (wanted != KERNEL_AUTO || obstacle != TERM_COUNT) return SUBSCALE_OK;
+
+  Arena scratch = {0};
+  SeparatedKernel separated;
+  const Status planned = separated_plan(&separated, space, &coefficients->separation, form, &scratch, error);
+  arena_free(&scratch);
+  TRY(planned);
+  if (separated.cost.executed_flops <=
+      QUADRATURE_OVERHEAD * quadrature_cost(space, &coefficients->separation, form).flops)
+    coefficients->kernel = KERNEL_SEPARATED;
+  return SUBSCALE_OK;
+}
+
+Status coefficients_plan(Coefficients *coefficients, const Discretisation *space, Instant instant, Form form,
+                         Arena *arena, Error *error) {
+  coefficients->space = space;
+  coefficients->instant = instant;
+  const bool with_mass = space->problem->timed || space->problem->preconditioning == PRECONDITION_MASS;
+  TRY(separation_find(&coefficients->separation, space, instant, with_mass, arena, error));
+  return choose_kernel(coefficients, form, error);
+}
+
+Status coefficients_store(Coefficients *coefficients, Arena *arena, Error *error) {
+  if (coefficients->kernel == KERNEL_QUADRATURE)
+    TRY(point_data_create(&coefficients->points, coefficients->space, &coefficients->separation,
+                          coefficients->instant, arena, error));
+  return side_operator_create(&coefficients->sides, coefficients->space, coefficients->instant, arena, error);
+}
+
+double coefficients_bytes(const Coefficients *coefficients) {
+  const Discretisation *space = coefficients->space;
+  return point_data_bytes(space, &coefficients->separation) +
+         side_operator_bytes(space, natural_sides(space->problem));
+}
+
+/* Beside the kernel's own: the two vectors, the substitutions with their factors, and the sides. */
+static void add_common_cost(Operator *op) {
+  const Discretisation *space = op->coefficients->space;
+  const double modes = space->fine.size, elements = (double)volume_of(space->tiling.elements);
+  op->cost.bytes += 3 * sizeof(double) * (double)space->unknowns;
+  if (op->condensed) {
+    op->cost.flops += elements * (op->factors.first.diagonal ? modes : 2 * modes * modes - modes);
+    op->cost.bytes +=
+        sizeof(double) * (double)(tiling_batches(&op->factors.distinct) * batch_lu_length(op->factors.first));
+  }
+  if (op->form.stiffness != 0)
+    op->cost.flops += op->coefficients->sides.cost.flops,
+        op->cost.bytes += op->coefficients->sides.cost.bytes;
+}
+
+Status operator_create(Operator *op, const Coefficients *coefficients, const VectorSpace *vectors, Form form,
+                       Arena *arena, Error *error) {
+  const Discretisation *space = coefficients->space;
+  *op = (Operator){.coefficients = coefficients,
+                   .vectors = vectors,
+                   .form = form,
+                   .condensed = form.fine_mass != 0 || form.fine_stiffness != 0};
+  if (op->condensed) TRY(blocks_create(&op->factors, space, form, coefficients->instant, true, arena, error));
+  const Stopwatch stopwatch = team_start(space->team);
+  if (coefficients->kernel == KERNEL_SEPARATED) {
+    TRY(separated_plan(&op->separated, space, &coefficients->separation, form, arena, error));
+    TRY(separated_complete(&op->separated, arena, error));
+    op->cost = op->separated.cost;
+  } else {
+    TRY(quadrature_create(&op->quadrature, &coefficients->points, form, error));
+    op->cost = quadrature_cost(space, &coefficients->separation, form);
+  }
+  team_stop(space->team, stopwatch, PHASE_POINT_DATA, 0);
+  add_common_cost(op);
+  return SUBSCALE_OK;
+}
+
+typedef struct {
+  const Operator *op;
+  Action action;
+} Application;
+
+static void apply_tile(void *context, const Tile *tile, Work *work) {
+  const Application *application = context;
+  const Operator *op = application->op;
+  const Action *action = &application->action;
+  if (op->coefficients->kernel == KERNEL_SEPARATED)
+    separated_tile(&op->separated, action, tile, work);
+  else
+    quadrature_tile(&op->quadrature, action, tile, work);
+  if (action->y && op->form.stiffness != 0)
+    side_operator_tile(&op->coefficients->sides, tile, action->x, action->y, work);
+}
+
+Status operator_apply(const Operator *op, const double *x, const double *given, double *y, double *kept,
+                      Error *error) {
+  const Discretisation *space = op->coefficients->space;
+  const double started = seconds_now();
+  Application application = {op, {space, op->condensed ? &op->factors : NULL, x, given, y, kept}};
+  if (y) vector_zero(op->vectors, y);
+  TRY(tiling_sweep(&space->tiling, space->team, NULL, apply_tile, &application, error));
+  const double share = y ? 1 : 0.5; /* without y, only the way to the subscales is gone */
+  tally_call(&space->team->tally[PHASE_OPERATOR], started, share * op->cost.flops, op->cost.bytes);
+  return SUBSCALE_OK;
+}

@@ -1,0 +1,44 @@
+/* The condensed operator, matrix-free, behind one interface for both kernels. */
+#ifndef SUBSCALE_OPERATOR_OPERATOR_H
+#define SUBSCALE_OPERATOR_OPERATOR_H
+
+#include "base/vector.h"
+#include "operator/quadrature.h"
+#include "operator/separated.h"
+#include "operator/side_operator.h"
+
+/* The medium at one instant, as the kernels read it. Operators of several forms share it. */
+typedef struct {
+  const Discretisation *space;
+  Instant instant;
+  Separation separation;
+  KernelKind kernel;
+  PointData points; /* for the quadrature kernel */
+  SideOperator sides;
+} Coefficients;
+
+/* Separates the terms and chooses the kernel that does less work for `form`. Stores nothing large. */
+Status coefficients_plan(Coefficients *coefficients, const Discretisation *space, Instant instant, Form form,
+                         Arena *arena, Error *error);
+Status coefficients_store(Coefficients *coefficients, Arena *arena, Error *error);
+double coefficients_bytes(const Coefficients *coefficients);
+
+/* Condensed if the form has a subscale block, and otherwise coupled: see Action. */
+typedef struct {
+  const Coefficients *coefficients;
+  const VectorSpace *vectors;
+  Form form;
+  bool condensed;
+  Blocks factors;
+  QuadratureKernel quadrature;
+  SeparatedKernel separated;
+  Cost cost;
+} Operator;
+
+Status operator_create(Operator *op, const Coefficients *coefficients, const VectorSpace *vectors, Form form,
+                       Arena *arena, Error *error);
+/* Overwrites y. The rows of strongly fixed unknowns are computed like any others. */
+Status operator_apply(const Operator *op, const double *x, const double *given, double *y, double *kept,
+                      Error *error);
+
+#endif

@@ -1,0 +1,315 @@
+#include "operator/quadrature.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/integers.h"
+#include "operator/quadrature_batch.h"
+#include "spline/window.h"
+
+static bool uses(unsigned terms, Term term) {
+  return terms >> term & 1;
+}
+
+static unsigned terms_of_form(const Separation *separation, Form form) {
+  unsigned terms = 0;
+  for (Term term = 0; term < TERM_COUNT; term++) {
+    const bool flow = term >= TERM_FLOW && term < TERM_DIFFUSION;
+    const double weight = term == TERM_MASS             ? form.mass
+                          : term >= TERM_INVERSE_WEIGHT ? 1
+                          : flow                        ? form.stiffness + form.cross_stiffness
+                                                        : form.stiffness;
+    terms |= (unsigned)(weight != 0 && !term_is_zero(&separation->terms[term])) << term;
+  }
+  return terms;
+}
+
+static Contraction plan_contraction(int length, size_t source_step, int points, int functions, Isa isa) {
+  GemmShape to = {.m = length,
+                  .n = points,
+                  .k = functions,
+                  .lda = source_step,
+                  .ldb = functions,
+                  .ldc = length,
+                  .b_step = 1};
+  const GemmShape back = {.m = length,
+                          .n = functions,
+                          .k = points,
+                          .lda = length,
+                          .ldb = points,
+                          .ldc = source_step,
+                          .b_step = 1,
+                          .accumulate = true};
+  const Gemm to_values = gemm_plan(to, isa);
+  to.n *= 2;
+  return (Contraction){gemm_plan(to, isa), to_values, gemm_plan(back, isa)};
+}
+
+/* A tile's scratch. The arrays come in pairs: one on the way to the points, and one on the way back. */
+typedef struct {
+  size_t window; /* [plane][row][pitch] */
+  size_t layer;  /* after the contraction in z: [row][VALUE or SLOPE][z point][pitch] */
+  size_t lines;  /* after that in y: Batch.rows_in */
+  size_t line_count, term_array;
+} Lengths;
+
+static Lengths lengths_of(const QuadratureKernel *kernel) {
+  const Discretisation *space = kernel->data->space;
+  const size_t points = space->rule.count, plane = (size_t)kernel->rows * kernel->pitch;
+  const size_t lines = (size_t)pow((double)points, space->dimension - 1);
+  return (Lengths){.window = plane * kernel->planes,
+                   .layer = space->dimension == 3 ? 2 * points * plane : 0,
+                   .lines = space->dimension * lines * kernel->pitch,
+                   .line_count = lines,
+                   .term_array = lines * points * LANES};
+}
+
+Status quadrature_create(QuadratureKernel *kernel, const PointData *data, Form form, Error *error) {
+  const Discretisation *space = data->space;
+  const Tiling *tiling = &space->tiling;
+  const int points = space->rule.count, functions = space->axes[0].degree + 1;
+  *kernel = (QuadratureKernel){.data = data,
+                               .form = form,
+                               .terms = terms_of_form(data->separation, form),
+                               .pitch = window_pitch(&space->axes[0], tiling->size[0]),
+                               .rows = axis_widest_span(&space->axes[1], tiling->size[1]),
+                               .planes = axis_widest_span(&space->axes[2], tiling->size[2])};
+  const int pitch = kernel->pitch, deep = space->dimension == 3 ? points : 1;
+  if (space->dimension > 1)
+    kernel->along[1] = plan_contraction(deep * pitch, (size_t)(deep > 1 ? 2 * deep : 1) * pitch, points,
+                                        functions, space->team->isa);
+  if (space->dimension > 2)
+    kernel->along[2] =
+        plan_contraction(pitch, (size_t)kernel->rows * pitch, points, functions, space->team->isa);
+  const Lengths n = lengths_of(kernel);
+  return team_reserve(space->team,
+                      2 * (n.window + n.layer + n.lines) +
+                          (TERM_COUNT + 16) * (n.term_array + n.line_count * MAX_RANK),
+                      error);
+}
+
+/* The state of one thread on one tile. */
+typedef struct {
+  const QuadratureKernel *kernel;
+  const Action *action;
+  const Tile *tile;
+  Work *work;
+  Lengths n;
+  Batch batch;
+  BatchPasses passes;
+  double (*scales)[TERM_COUNT];
+  double *expanded[TERM_COUNT], *line_weights[TERM_COUNT]; /* for a term of rank above 1 */
+  size_t offsets[MAX_MODES * MAX_MODES * MAX_MODES];
+} Pass;
+
+static const double zero_line[MAX_POINTS * LANES] = {0};
+
+static void prepare_terms(Pass *pass) {
+  const PointData *data = pass->kernel->data;
+  const size_t line = (size_t)data->space->rule.count * LANES;
+  pass->scales = (double(*)[TERM_COUNT])work_take(pass->work, pass->n.line_count * TERM_COUNT);
+  pass->batch.scales = (const double(*)[TERM_COUNT])pass->scales;
+  for (Term term = 0; term < TERM_COUNT; term++) {
+    const int rank = data->separation->terms[term].x_rank;
+    for (size_t l = 0; l < pass->n.line_count; l++) pass->scales[l][term] = 1;
+    pass->batch.terms[term] = zero_line;
+    pass->expanded[term] = NULL;
+    if (!uses(pass->kernel->terms, term)) continue;
+    if (data->slot[term] >= 0) {
+      pass->batch.line_step[term] = data->stored * line;
+    } else if (rank > 1) {
+      pass->batch.terms[term] = pass->expanded[term] = work_take(pass->work, pass->n.term_array);
+      pass->batch.line_step[term] = line;
+      pass->line_weights[term] = work_take(pass->work, pass->n.line_count * rank);
+    }
+  }
+}
+
+static void prepare(Pass *pass, int shift) {
+  const Discretisation *space = pass->action->space;
+  const unsigned terms = pass->kernel->terms;
+  const int stored = pass->kernel->data->stored;
+  pass->batch = (Batch){.dimension = space->dimension,
+                        .degree = space->axes[0].degree,
+                        .points = space->rule.count,
+                        .modes = space->fine.count,
+                        .fine = &space->fine.inside,
+                        .form = pass->kernel->form,
+                        .residual_divergence = divergence_in_residual(space->problem),
+                        .sink_divergence = divergence_by_parts(space->problem),
+                        .has_mass = pass->kernel->form.mass != 0,
+                        .has_reaction = uses(terms, TERM_REACTION) || uses(terms, TERM_DIVERGENCE),
+                        .has_cross_diffusion = terms >> diffusion_term(1, 2) & 7,
+                        .has_weight = uses(terms, TERM_INVERSE_WEIGHT),
+                        .pitch = pass->kernel->pitch,
+                        .shift = shift,
+                        .fetches = divide_up(stored, pass->work->isa == ISA_AVX512 ? 2 : 4),
+                        .kept = work_take(pass->work, 4 * pass->n.term_array),
+                        .partial = work_take(pass->work, 3 * pass->n.term_array),
+                        .modal = work_take(pass->work, pass->n.term_array)};
+  const Batch *batch = &pass->batch;
+  pass->passes = ISA_SELECT(quadrature_kernels, pass->work->isa)
+                     ->select(batch->dimension, batch->degree, batch->points, batch->modes);
+  for (int mode = 0; mode < space->fine.size; mode++) pass->offsets[mode] = (size_t)mode * LANES;
+  prepare_terms(pass);
+}
+
+/* The y and z factors of the separated terms on the lines of one row of elements. */
+static void weigh_lines(Pass *pass, const int element[3]) {
+  const PointData *data = pass->kernel->data;
+  const Table *y = &data->space->gauss[1], *z = &data->space->gauss[2];
+  for (Term which = 0; which < TERM_COUNT; which++) {
+    if (!uses(pass->kernel->terms, which) || data->slot[which] >= 0) continue;
+    const SeparatedTerm *term = &data->separation->terms[which];
+    for (int j = 0, line = 0; j < y->rule.count; j++)
+      for (int k = 0; k < z->rule.count; k++, line++) {
+        const double weight = term_takes_weights(which) ? y->rule.weight[j] * z->rule.weight[k] : 1;
+        double *to = pass->expanded[which] ? pass->line_weights[which] + line * term->x_rank
+                                           : &pass->scales[line][which];
+        for (int r = 0; r < term->x_rank; r++)
+          to[r] =
+              weight * separated_line_weight(term, r, j * y->stride + element[1], k * z->stride + element[2]);
+      }
+  }
+}
+
+static void point_at_batch(Pass *pass, int batch_in_x, const double *stored) {
+  const PointData *data = pass->kernel->data;
+  Batch *batch = &pass->batch;
+  const size_t line = (size_t)batch->points * LANES;
+  batch->splines = data->x_splines + batch_in_x * line * (batch->degree + 1) * 2;
+  batch->ahead = stored + data->batch_length / 2; /* the first pass reads twice as fast as we fetch */
+  for (Term term = 0; term < TERM_COUNT; term++) {
+    if (!uses(pass->kernel->terms, term)) continue;
+    const int rank = data->separation->terms[term].x_rank;
+    if (data->slot[term] >= 0)
+      batch->terms[term] = stored + data->slot[term] * line;
+    else if (rank == 1)
+      batch->terms[term] = data->x_factors[term] + batch_in_x * line;
+    else
+      contract(pass->work, (Matrix){pass->line_weights[term], (int)pass->n.line_count, rank, rank, 1}, 1,
+               line, data->x_factors[term] + batch_in_x * line * rank, false, pass->expanded[term]);
+  }
+}
+
+/* From the lines of a row of elements, through its batches, to the lines again. */
+static void run_lanes(Pass *pass, const int first[3], const double *lines_in, double *lines_out) {
+  const PointData *data = pass->kernel->data;
+  const Action *action = pass->action;
+  const double *stored = data->values + tiling_batch(&data->distinct, first) * data->batch_length;
+  const LuKernels *lu = ISA_SELECT(lu_kernels, pass->work->isa);
+  FineRow fine = fine_row(action, first, 1);
+  fine.offsets = pass->offsets;
+  weigh_lines(pass, first);
+  for (int lane = 0; lane < pass->tile->count[0]; lane += LANES, fine_row_advance(&fine)) {
+    point_at_batch(pass, (first[0] + lane) / LANES, stored);
+    pass->batch.rows_in = lines_in + lane;
+    pass->batch.rows_out = lines_out + lane;
+    fine_row_prefetch(&fine);
+    pass->passes.to_moments(&pass->batch);
+    if (fine.size) lu->close_row(&fine, pass->batch.modal);
+    if (action->y) pass->passes.to_rows(&pass->batch);
+    if (data->directions & 1) stored += data->batch_length;
+  }
+}
+
+/* One element's spline matrices in y or z, and where its functions start in the window. */
+typedef struct {
+  const double *to_points, *back[2];
+  size_t first;
+} Across;
+
+static Across across(const Pass *pass, int direction, int element) {
+  const Axis *axis = &pass->action->space->axes[direction];
+  const size_t matrix = (size_t)pass->batch.points * (axis->degree + 1);
+  const double *splines = pass->kernel->data->splines[direction] + 4 * matrix * element;
+  return (Across){splines,
+                  {splines + 2 * matrix, splines + 3 * matrix},
+                  axis->first[element] - axis->first[pass->tile->first[direction]]};
+}
+
+/* One layer of elements. In 3D a row of the arrays holds the values at the z points, then the slopes. */
+static void run_layer(Pass *pass, int z, const double *in, double *out, double *const lines[2]) {
+  const Contraction *y = &pass->kernel->along[1];
+  const size_t half = y->back.shape.m, row = y->back.shape.ldc, kind = half * pass->batch.points;
+  const bool deep = pass->batch.dimension == 3;
+  for (int element[3] = {pass->tile->first[0], pass->tile->first[1], z};
+       element[1] < pass->tile->first[1] + pass->tile->count[1]; element[1]++) {
+    Across splines = across(pass, 1, element[1]);
+    gemm_apply(&y->to_both, in + splines.first * row, splines.to_points, lines[0]);
+    if (deep)
+      gemm_apply(&y->to_values, in + splines.first * row + half, splines.to_points, lines[0] + 2 * kind);
+    memset(lines[1], 0, pass->n.lines * sizeof(double));
+    run_lanes(pass, element, lines[0], lines[1]);
+    gemm_sum(&y->back, (const double *[]){lines[1], lines[1] + kind}, splines.back, 2,
+             out + splines.first * row);
+    if (deep)
+      gemm_apply(&y->back, lines[1] + 2 * kind, splines.back[VALUE], out + splines.first * row + half);
+  }
+}
+
+static void run_layers(Pass *pass, const Window *window, const double *in, double *out,
+                       double *const lines[2]) {
+  const Contraction *z = &pass->kernel->along[2];
+  const size_t pitch = window->pitch, half = pitch * pass->batch.points;
+  double *layer_in = work_take(pass->work, pass->n.layer), *layer_out = work_take(pass->work, pass->n.layer);
+  for (int element = pass->tile->first[2]; element < pass->tile->first[2] + pass->tile->count[2]; element++) {
+    Across splines = across(pass, 2, element);
+    const size_t plane = splines.first * window->plane_pitch;
+    for (int row = 0; row < window->count[1]; row++)
+      gemm_apply(&z->to_both, in + plane + row * pitch, splines.to_points, layer_in + row * 2 * half);
+    memset(layer_out, 0, pass->n.layer * sizeof(double));
+    run_layer(pass, element, layer_in, layer_out, lines);
+    for (int row = 0; row < window->count[1]; row++) {
+      const double *sums = layer_out + row * 2 * half;
+      gemm_sum(&z->back, (const double *[]){sums, sums + half}, splines.back, 2, out + plane + row * pitch);
+    }
+  }
+}
+
+void quadrature_tile(const QuadratureKernel *kernel, const Action *action, const Tile *tile, Work *work) {
+  const Discretisation *space = action->space;
+  Window window = window_over(space->axes, (const int[]){0, 1, 2}, tile->first, tile->count);
+  window_lay_out(&window, space->tiling.size[0], kernel->rows);
+  Pass pass;
+  pass.kernel = kernel, pass.action = action, pass.tile = tile, pass.work = work, pass.n = lengths_of(kernel);
+  prepare(&pass, window.shift);
+  double *in = work_take(work, pass.n.window), *out = work_take_zeros(work, pass.n.window);
+  double *const lines[2] = {work_take(work, pass.n.lines), work_take(work, pass.n.lines)};
+
+  window_gather(&window, action->x, in);
+  if (space->dimension == 1) run_lanes(&pass, tile->first, in, out);
+  if (space->dimension == 2) run_layer(&pass, 0, in, out, lines);
+  if (space->dimension == 3) run_layers(&pass, &window, in, out, lines);
+  if (action->y) window_scatter_add(&window, out, action->y);
+}
+
+/* Flops at one point: a product and a sum count 2, and forming a separated term from its factors counts. */
+static double point_flops(const Discretisation *space, const Separation *separation, unsigned terms) {
+  const int d = space->dimension, functions = space->axes[0].degree + 1, modes = space->fine.count;
+  const bool mass = uses(terms, TERM_MASS), weight = uses(terms, TERM_INVERSE_WEIGHT);
+  const bool reaction = uses(terms, TERM_REACTION) || uses(terms, TERM_DIVERGENCE);
+  double flops = 2.0 * functions * (2 * d + 1 + (mass || reaction || weight)); /* along x, there and back */
+  flops += 2.0 * modes * (d + 2) + (modes > 0);                                /* moments, and u' */
+  flops += 8 * mass + 4 * reaction + (6 * d + 2) * weight;
+  for (Term term = 0; term < TERM_COUNT; term++) {
+    if (!uses(terms, term)) continue;
+    if (term >= TERM_FLOW && term < TERM_INVERSE_WEIGHT)
+      flops += term >= TERM_DIFFUSION && term < TERM_DIFFUSION + 3 ? 1 : 4;
+    if (separation->terms[term].holds) flops += 2 * separation->terms[term].x_rank - 1;
+  }
+  return flops;
+}
+
+Cost quadrature_cost(const Discretisation *space, const Separation *separation, Form form) {
+  const double d = space->dimension, points = space->rule.count, functions = space->axes[0].degree + 1,
+               modes = space->fine.count;
+  const double elements = (double)volume_of(space->tiling.elements);
+  const double rows = elements / space->axes[0].elements * space->axes[0].functions;
+  double flops = elements * pow(points, d) * point_flops(space, separation, terms_of_form(separation, form));
+  if (d >= 2) flops += rows * 4 * d * functions * pow(points, d - 1) + elements * 6 * points * pow(modes, d);
+  if (d == 3)
+    flops += rows / space->axes[1].elements * space->axes[1].functions * 8 * functions * points +
+             elements * 8 * pow(points * modes, 2);
+  return (Cost){flops, point_data_bytes(space, separation), flops};
+}

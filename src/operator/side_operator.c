@@ -1,0 +1,133 @@
+#include "operator/side_operator.h"
+
+#include <math.h>
+
+#include "base/integers.h"
+#include "spline/interpolate.h"
+
+/* A run is stored as a line that says which of its arrays are not zero, then those arrays: the reaction and
+ * the conormal, times the weights. Room is left for all of them. */
+enum { HEADER = LANES, ARRAYS = 4 };
+
+static size_t stored_length(const Discretisation *space, const Run *run) {
+  return HEADER + (1 + space->dimension) * run_length(run);
+}
+
+typedef struct {
+  SideOperator *op;
+  bool projection;
+  Instant instant;
+} Building;
+
+static void build_tile(void *context, const Tile *tile, Work *work) {
+  const Building *building = context;
+  const Discretisation *space = building->op->space;
+  double *record = building->op->data + building->op->tile_start[tile->index];
+  for (SideRun at = {.side = -1}; side_run_next(&at, space, building->op->sides, tile); work->used = 0) {
+    Elements elements;
+    side_run_elements(&at, space, &elements, work);
+    const SideTerms terms = building->projection
+                                ? side_projection_terms(&elements.faces[at.side].points, at.side)
+                                : side_terms(&elements, at.side, building->instant);
+    const Values weights = run_weights(&at.run, work);
+    double *array = record + HEADER;
+    for (int i = 0; i < ARRAYS; i++) {
+      const Values term = i == 0 ? terms.reaction : terms.conormal[i - 1];
+      record[i] = values_largest(work, term) != 0;
+      if (record[i] == 0) continue;
+      values_copy(work, product(work, term, weights), run_length(&at.run), array);
+      array += run_length(&at.run);
+    }
+    record += stored_length(space, &at.run);
+  }
+}
+
+/* Each array takes one interpolation and one integration, of p + 1 products a point and a few more across. */
+static Cost count_work(const SideOperator *op) {
+  const Discretisation *space = op->space;
+  const double functions = space->axes[0].degree + 1;
+  Cost cost = {0};
+  for (size_t index = 0; index < tiling_count(&space->tiling); index++) {
+    const Tile tile = tiling_tile(&space->tiling, index);
+    const double *record = op->data + op->tile_start[index];
+    for (SideRun at = {.side = -1}; side_run_next(&at, space, op->sides, &tile);
+         record += stored_length(space, &at.run)) {
+      const double entries =
+          (record[0] + record[1] + record[2] + record[3]) * at.run.count * grid_points(&at.run.grid);
+      cost.flops += entries * (4 * functions * (space->dimension > 1) + 3);
+      cost.bytes += entries * sizeof(double);
+    }
+  }
+  return cost;
+}
+
+static Status build(Building *building, Arena *arena, Error *error) {
+  SideOperator *op = building->op;
+  const Discretisation *space = op->space;
+  const Stopwatch stopwatch = team_start(space->team);
+  ALLOCATE(arena, op->tile_start, tiling_count(&space->tiling));
+  TRY(arena_status(arena, error));
+  size_t length = 0;
+  for (size_t index = 0; index < tiling_count(&space->tiling); index++) {
+    const Tile tile = tiling_tile(&space->tiling, index);
+    op->tile_start[index] = length;
+    for (SideRun at = {.side = -1}; side_run_next(&at, space, op->sides, &tile);)
+      length += stored_length(space, &at.run);
+  }
+  ALLOCATE(arena, op->data, length);
+  TRY(arena_status(arena, error));
+  TRY(tiling_sweep(&space->tiling, space->team, NULL, build_tile, building, error));
+  op->cost = count_work(op);
+  team_stop(space->team, stopwatch, PHASE_POINT_DATA, op->cost.bytes);
+  return SUBSCALE_OK;
+}
+
+Status side_operator_create(SideOperator *op, const Discretisation *space, Instant instant, Arena *arena,
+                            Error *error) {
+  *op = (SideOperator){.space = space, .sides = natural_sides(space->problem)};
+  return build(&(Building){op, false, instant}, arena, error);
+}
+
+Status side_mass_create(SideOperator *op, const Discretisation *space, SideSet sides, Arena *arena,
+                        Error *error) {
+  *op = (SideOperator){.space = space, .sides = sides};
+  return build(&(Building){.op = op, .projection = true}, arena, error);
+}
+
+double side_operator_bytes(const Discretisation *space, SideSet sides) {
+  double points = 0;
+  for (int side = 0; side < SIDE_COUNT; side++)
+    if (sides >> side & 1)
+      points += (double)volume_of(space->tiling.elements) / space->axes[side / 2].elements *
+                pow(space->rule.count, space->dimension - 1);
+  return points * (1 + space->dimension) * sizeof(double);
+}
+
+static void apply_run(const Discretisation *space, const SideRun *at, const double *record, const double *x,
+                      double *y, Work *work) {
+  const size_t length = run_length(&at->run);
+  const double *array = record + HEADER;
+  const Splines trial = splines_open(&at->run, space->axes, at->side, x, work);
+  const Splines test = splines_open(&at->run, space->axes, at->side, NULL, work);
+  const Values value = splines_interpolate(&trial, UNDERIVED, work);
+  Values flux = uniform(0);
+  if (record[0] != 0) flux = product(work, array_of(array, length), value), array += length;
+  for (int l = 0; l < 3; l++) {
+    if (record[1 + l] == 0) continue;
+    const Values conormal = scaled(-1, array_of(array, length));
+    flux = product_plus(work, conormal, splines_interpolate(&trial, l, work), flux);
+    splines_integrate(&test, l, product(work, conormal, value), work);
+    array += length;
+  }
+  splines_integrate(&test, UNDERIVED, flux, work);
+  splines_scatter_add(&test, y);
+}
+
+void side_operator_tile(const SideOperator *op, const Tile *tile, const double *x, double *y, Work *work) {
+  const double *record = op->data + op->tile_start[tile->index];
+  for (SideRun at = {.side = -1}; side_run_next(&at, op->space, op->sides, tile);
+       record += stored_length(op->space, &at.run)) {
+    work->used = 0;
+    if (record[0] + record[1] + record[2] + record[3] != 0) apply_run(op->space, &at, record, x, y, work);
+  }
+}

@@ -1,0 +1,83 @@
+#include "solver/budget.h"
+
+#include <limits.h>
+#include <math.h>
+
+#include "base/memory.h"
+#include "solver/alpha.h"
+
+/* The program with its libraries, and each thread's stack and touched scratch. */
+static const double PROGRAM_BYTES = 12e6, THREAD_BYTES = 2e6, THREAD_ADDRESS_SPACE = 48e6;
+
+static Status refuse_beyond(const Problem *problem, double bytes, double unknowns, const char *how_exact,
+                            Error *error) {
+  const MemoryLimit limit = memory_limit(THREAD_ADDRESS_SPACE * problem->threads - PROGRAM_BYTES);
+  if (bytes <= limit.bytes) return SUBSCALE_OK;
+  error_record(error, SUBSCALE_ERROR_LIMIT, "elements",
+               "%.4g unknowns need %s %.3g GB of memory, but %s %.3g GB. Use fewer elements, a lower degree "
+               "or a shorter solver.restart",
+               unknowns, how_exact, bytes / 1e9, limit.source, limit.bytes / 1e9);
+  return SUBSCALE_ERROR_LIMIT;
+}
+
+/* The Krylov basis and the vectors of the simulation. */
+static double coarse_vectors(const Problem *problem) {
+  return problem->restart + 9 + (problem->timed ? 4 + DIFFERENCES : 0);
+}
+
+static double fine_vectors(const Problem *problem) {
+  return 1 + !field_is_zero(&problem->source) + (problem->timed ? 2 + (problem_mu(problem) > 0) : 0);
+}
+
+Status budget_check_roughly(const Problem *problem, Error *error) {
+  double unknowns = 1, modes = problem->method != METHOD_GALERKIN, longest = 0;
+  for (int d = 0; d < problem->dimension; d++) {
+    const double functions =
+        problem->elements[d] * (problem->degree - problem->continuity) + problem->continuity + 1;
+    unknowns *= functions, longest = fmax(longest, functions);
+    modes *= problem->elements[d] *
+             ((problem->method == METHOD_SUPG ? problem->degree : problem->fine_degree) + 1);
+  }
+  const double surrogate = problem->preconditioning < PRECONDITION_MASS ? 2 * pow(3, problem->dimension) : 0;
+  TRY(refuse_beyond(problem,
+                    sizeof(double) *
+                        (unknowns * (coarse_vectors(problem) + surrogate) + modes * fine_vectors(problem)),
+                    unknowns, "at least", error));
+  if (longest < INT_MAX / 64) return SUBSCALE_OK;
+  error_record(error, SUBSCALE_ERROR_LIMIT, "elements", "%.4g unknowns in one direction; the limit is %d",
+               longest, INT_MAX / 64);
+  return SUBSCALE_ERROR_LIMIT;
+}
+
+/* In time, the start builds and frees matrices as large as the system's before that exists. */
+static double system_bytes(const Simulation *simulation) {
+  const Problem *problem = &simulation->problem;
+  const Discretisation *space = &simulation->space;
+  const Preconditioning guessed = problem->preconditioning ? problem->preconditioning
+                                  : problem->timed         ? PRECONDITION_ILU
+                                                           : PRECONDITION_MULTIGRID;
+  const double fine_mass =
+      problem->timed && problem_mu(problem) > 0 ? blocks_bytes(space, (Form){.fine_mass = 1}) : 0;
+  return fine_mass + blocks_bytes(space, alpha_form(problem)) +
+         preconditioner_bytes(space, simulation->medium_planned ? simulation->preconditioning : guessed);
+}
+
+double budget_bytes(const Simulation *simulation) {
+  const Problem *problem = &simulation->problem;
+  const Discretisation *space = &simulation->space;
+  const double vectors =
+      (double)space->unknowns * coarse_vectors(problem) + (double)space->fine_length * fine_vectors(problem);
+  const double tables =
+      discretisation_table_bytes(space, space->rule.count + 2 + problem->norm_points + problem->degree + 1);
+  const double element_matrices =
+      problem->method == METHOD_SUBSCALES ? 3.0 * LANES * sizeof(double) * pow(space->fine.size, 2) : 0;
+  return PROGRAM_BYTES +
+         fmin(problem->threads, (double)tiling_count(&space->tiling)) * (THREAD_BYTES + element_matrices) +
+         sizeof(double) * (vectors + pow(problem->restart, 2)) + tables + system_bytes(simulation) +
+         (simulation->medium_planned ? coefficients_bytes(&simulation->coefficients) : 0);
+}
+
+Status budget_check(const Simulation *simulation, Error *error) {
+  return refuse_beyond(&simulation->problem, budget_bytes(simulation), (double)simulation->space.unknowns,
+                       simulation->medium_planned ? "about" : "at least", error);
+}

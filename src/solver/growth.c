@@ -1,0 +1,38 @@
+#include "solver/growth.h"
+
+#include <math.h>
+
+/* Oscillations at a jump stay well below this multiple of the bound. */
+static const double FAR_BEYOND = 10;
+
+const char *growth_advice(const Problem *problem) {
+  if (problem->method != METHOD_SUBSCALES) return "Try method = subscales with subscale.model = stable";
+  if (problem->model != MODEL_STABLE)
+    return "This subscale model can blow up at high degree; subscale.model = stable is the cure";
+  return "Look for a negative reaction or transfer, or flow that enters through a flux side";
+}
+
+Status watch_growth(Simulation *simulation, Error *error) {
+  const DataSizes *sizes = &simulation->sizes;
+  const Survey *survey = &simulation->survey;
+  State *state = &simulation->state;
+  const double step = simulation->problem.step,
+               added = step * (sizes->source + sizes->side_flux * survey->inverse_size);
+  state->bound =
+      fmax(state->bound * exp(step * survey->growth) + added, fmax(sizes->side_value, sizes->strong_value));
+  if (simulation->warned_of_growth ||
+      vector_largest(&simulation->coarse, state->coarse) <= FAR_BEYOND * state->bound)
+    return SUBSCALE_OK;
+
+  Range range; /* at high degree the coefficients can be far larger than the values */
+  const Solution solution = simulation_solution(simulation);
+  TRY(measure_extremes(&simulation->meter, &solution, &range, error));
+  const double largest = fmax(-range.least, range.most);
+  if (largest <= FAR_BEYOND * state->bound) return SUBSCALE_OK;
+  simulation->warned_of_growth = true;
+  warn_about(&simulation->warnings,
+             simulation->problem.method == METHOD_SUBSCALES ? "subscale.model" : "method",
+             "the solution has grown to %.3g at t = %g, though its data allows only %.3g. %s", largest,
+             solution.instant.time, state->bound, growth_advice(&simulation->problem));
+  return SUBSCALE_OK;
+}
