@@ -17,7 +17,8 @@ fuzz: ## Fuzz each reader for FUZZ_SECONDS (600); FUZZ_TARGETS picks some
 fuzz fuzz-short:
 	@$(call require,fuzz)
 	@$(MAKE) --no-print-directory $(FUZZ_RUNS) BUILD=$(BUILD)/fuzz CC=$(FUZZ_CC) FUZZ_LIMIT='$(FUZZ_LIMIT)' \
-	  CFLAGS='-O1 -g -fsanitize=fuzzer-no-link $(SANITIZERS)' KERNEL_CFLAGS='$(KERNEL_CFLAGS) $(UNFUZZED)'
+	  CFLAGS='-O1 -g -Wno-pass-failed -fsanitize=fuzzer-no-link $(SANITIZERS)' \
+	  KERNEL_CFLAGS='$(KERNEL_CFLAGS) $(UNFUZZED)'
 
 # No reader runs a kernel, and instrumenting them would take most of the build's time.
 UNFUZZED := -O0 -g0 -fno-sanitize=all

@@ -31,10 +31,7 @@ $(BUILD)/tests/support.a: $(SUPPORT_OBJECTS)
 	@mkdir -p $(@D)
 	$(call show,AR)rm -f $@ && $(AR) qcsT $@ $^
 
-$(BUILD)/tests/unit/test_allocation: private TEST_LDFLAGS := \
-  -Wl,--wrap=aligned_alloc,--wrap=mmap,--wrap=free,--wrap=munmap
-
 $(UNIT_TESTS): %: %.o $(BUILD)/tests/support.a $(BUILD)/internal.a
-	$(call show,LINK)$(LINK) $(TEST_LDFLAGS) $^ -lcmocka $(COMMAND_LIBS) $(LIBRARY_LIBS) $(LDLIBS) -o $@
+	$(call show,LINK)$(LINK) $^ -lcmocka $(COMMAND_LIBS) $(LIBRARY_LIBS) $(LDLIBS) -o $@
 
 -include $(UNIT_TESTS:=.d) $(SUPPORT_OBJECTS:.o=.d)

@@ -17,7 +17,7 @@ needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="no folder of Ge
 MEASURE = "elements = 6\ndegree = 3\ndiffusivity = 1\nreaction = 1\nsource = 1\noutput = none\n"
 # Every isoparametric space holds a linear solution.
 LINEAR = """
-elements = 8
+elements = 16
 degree = 4
 let.u = 1 + 2*x - y + 3*z
 velocity.x = 1
@@ -149,7 +149,7 @@ def test_samples_are_diagnosed(subscale, name, status, cause):
 @needs_samples
 @pytest.mark.parametrize("name, count, last_size", [
     ("geo_Lshaped_mp.txt", 3, 1), ("geo_Lshaped_mp_b.txt", 3, 1), ("v07_geo_Lshaped_mp.txt", 3, 1),
-    ("geo_thickL_mp_b.txt", 3, 1), ("cube.xml", 7, 1), ("two_squares.xml", 2, 1),
+    ("geo_thickL_mp_b.txt", 3, 1), ("cube.xml", 7, 13 / 3), ("two_squares.xml", 2, 1),
     ("hexagon_3p.xml", 3, math.sqrt(0.75)), ("poisson2d_bvp.xml", 2, 1.25 * math.pi)])
 def test_samples_with_several_patches(subscale, name, count, last_size):
     assert f"{count} patches" in subscale.refusal("run", subscale.config(MEASURE), f"geometry={sample(name)}")
