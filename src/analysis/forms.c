@@ -95,8 +95,7 @@ static void add_residual(const Local *local, Sheet residual) {
 }
 
 static void add_mass(const Local *local) {
-  const Model model = local->space->problem->model;
-  const double theta = model == MODEL_STABLE, mu = model == MODEL_STABLE ? 2 : model == MODEL_DYNAMIC;
+  const double theta = problem_theta(local->space->problem), mu = problem_mu(local->space->problem);
   const Sheet coarse = local->coarse.value, fine = local->fine.value;
   const Values measure = local->terms[TERM_MASS];
   const Sheet rate = sheet_zero(coarse.points, coarse.functions);

@@ -72,7 +72,8 @@ static Integrand fine_face(const Data *d, const State *s) {
 static Integrand coarse_boundary(const Data *d, const State *s) {
   const double u = s->coarse.value, data = d->data * s->load;
   if (d->kind == FLUX) return (Integrand){.value = (d->a_n + d->transfer) * u - data};
-  if (d->kind == INFLOW && d->a_n >= 0) return (Integrand){.value = d->a_n * u};
+  const bool enters = d->a_n < -1e-14 * sqrt(dot(d->a, d->a)); /* by more than rounding */
+  if (d->kind == INFLOW && !enters) return (Integrand){.value = d->a_n * u};
   return weak_value(d, &s->coarse, data, d->boundary_penalty);
 }
 

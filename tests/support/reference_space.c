@@ -160,7 +160,7 @@ static Jet quotient(Jet top, Jet bottom) {
   return jet;
 }
 
-/* The weighted coordinates and the weight function W. */
+/* The weighted coordinates and the weight function W, which is scaled to 1 at the first corner. */
 static void homogeneous_map(const Shape *shape, const Functions f[3], const int first[3], Jet sums[4]) {
   for (int k = 0; k < f[2].count; k++)
     for (int j = 0; j < f[1].count; j++)
@@ -168,7 +168,8 @@ static void homogeneous_map(const Shape *shape, const Functions f[3], const int 
         const int index = first[0] + i + shape->count[0] * (first[1] + j + shape->count[1] * (first[2] + k));
         const Jet spline = product(f, i, j, k);
         for (int c = 0; c < 4; c++) {
-          const double factor = shape->weights[index] * (c < 3 ? shape->points[index][c] : 1);
+          const double factor =
+              shape->weights[index] / shape->weights[0] * (c < 3 ? shape->points[index][c] : 1);
           sums[c].value += factor * spline.value;
           for (int d = 0; d < 3; d++) sums[c].slope[d] += factor * spline.slope[d];
         }
