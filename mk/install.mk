@@ -8,10 +8,12 @@ DATADIR    ?= $(PREFIX)/share
 
 CONFIGS := $(shell find configs -type f 2>/dev/null)
 
-# A static OpenBLAS needs the Fortran runtime. The OpenMP runtime is that of the compiler used here.
+# A static OpenBLAS needs the Fortran runtime. That refers to the thread functions only weakly, and crashes
+# at exit unless they are linked in. The OpenMP runtime is that of the compiler used here.
+FORTRAN_LIBS = -lgfortran $(if $(X86_64),-lquadmath) \
+               -Wl,-u,pthread_mutex_init,-u,pthread_mutex_trylock,-u,pthread_mutex_destroy
 OPENMP_LIBS  = $(if $(IS_CLANG),-L$(dir $(realpath $(shell $(CC) -print-resource-dir)/../../libomp.so)) -lomp,-lgomp)
-PRIVATE_LIBS = $(filter-out -lpthread -ldl -lm,$(LIBRARY_LIBS)) -lgfortran \
-               $(if $(X86_64),-lquadmath) $(OPENMP_LIBS) -lpthread -ldl -lm
+PRIVATE_LIBS = $(filter-out -lpthread -ldl -lm,$(LIBRARY_LIBS)) $(FORTRAN_LIBS) $(OPENMP_LIBS) -lpthread -ldl -lm
 
 # $(call fill,NAME,TEXT) is the sed command that puts TEXT, its spaces escaped, in the place of @NAME@.
 fill = -e "s|@$(1)@|$$(printf %s "$(2)" | sed 's/[&|]/\\&/g; s/ /\\\\ /g')|"

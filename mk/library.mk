@@ -23,7 +23,7 @@ MERGE_FLAGS = $(if $(filter -flto%,$(CFLAGS)),$(CFLAGS) $(if $(IS_CLANG),,-flink
 
 $(BUILD)/libsubscale.o: $(LIBRARY_OBJECTS) $(BUILD)/link.stamp
 	$(call show,MERGE)$(CC) -r -nostdlib $(MERGE_FLAGS) $(LIBRARY_OBJECTS) -o $@
-	@$(OBJCOPY) --wildcard --keep-global-symbol='subscale_*' $@
+	@$(OBJCOPY) --localize-hidden $@
 
 $(BUILD)/libsubscale.a: $(BUILD)/libsubscale.o
 	$(call show,AR)rm -f $@ && $(AR) rcs $@ $<

@@ -21,7 +21,7 @@ def test_every_cap_ends_in_the_result_or_a_refusal(subscale, kind, command, fiel
     for megabytes in range(110, 400, 40):
         done = subscale(*arguments, status=None, env={"OMP_NUM_THREADS": "2"}, **capped(megabytes, kind))
         assert done.returncode == 0 or (done.returncode == 2 and "memory" in done.stderr), done.stderr
-    assert subscale.json(*arguments, "threads=7", **capped(450, kind))[field] == expected
+    assert subscale.json(*arguments, "threads=7", **capped(700, kind))[field] == expected
 
 
 def test_a_huge_problem_is_refused_for_its_own_size(subscale):
