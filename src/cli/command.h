@@ -13,6 +13,7 @@ typedef struct {
 
 Status command_run(const Invocation *invocation, Error *error);
 Status command_check(const Invocation *invocation, Error *error);
+Status command_study(const Invocation *invocation, Error *error);
 Status command_analyse(const Invocation *invocation, Error *error);
 Status command_keys(const Invocation *invocation, Error *error);
 

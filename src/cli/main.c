@@ -20,6 +20,8 @@ static const Command commands[] = {
      "Solve, print the summary and write the output folder."},
     {"check", "check", command_check, "FILE [key=value ...]",
      "Validate without solving. Print the resolved keys, the sides, the unknowns and the memory."},
+    {"study", "study", command_study, "FILE [key=value ...] [--json] [--case K] [--overwrite]",
+     "Run every combination of the sweep. keys that is not done yet, and print a table with orders."},
     {"analyse", "analyze", command_analyse, "FILE [key=value ...] [--json]",
      "Compute the stability constants of a small problem."},
     {"keys", "keys", command_keys, "", "List every key with its default and meaning."},

@@ -27,14 +27,18 @@ void report_error(const Config *config, const Error *error) {
   report_located("error", config, *error);
 }
 
+void report_warning(const Config *config, const Error *warning) {
+  report_located("warning", config, *warning);
+}
+
 void report_new_warnings(const Case *c, Shown *shown) {
   const Config *config = c->binding.config;
-  while (shown->own < c->warnings.count) report_located("warning", config, c->warnings.entries[shown->own++]);
+  while (shown->own < c->warnings.count) report_warning(config, &c->warnings.entries[shown->own++]);
   const char *key = "", *message = NULL;
   while (c->solver && (message = subscale_solver_warning(c->solver, shown->library, &key))) {
     Error warning;
     error_record(&warning, SUBSCALE_OK, key, "%s", message);
-    report_located("warning", config, warning);
+    report_warning(config, &warning);
     shown->library++;
   }
 }

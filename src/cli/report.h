@@ -11,6 +11,7 @@ int exit_status_of(Status status);
 /* Control characters in the text are not passed on to the terminal. */
 void report_line(const char *label, const char *text);
 void report_error(const Config *config, const Error *error);
+void report_warning(const Config *config, const Error *warning);
 
 /* How many of a case's warnings have been shown. Starts as {0}. */
 typedef struct {

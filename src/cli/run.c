@@ -123,7 +123,7 @@ static Status summarise(Run *run, Summary *summary, Error *error) {
   return SUBSCALE_OK;
 }
 
-static bool is_failure_to_solve(Status status) {
+bool is_failure_to_solve(Status status) {
   return status == SUBSCALE_ERROR_CONVERGENCE || status == SUBSCALE_ERROR_NOT_FINITE;
 }
 

@@ -9,6 +9,9 @@
  * `converged` 0; after other failures it is of no use. An interrupted run is SUBSCALE_ERROR_CALLBACK. */
 Status run_case(const Config *config, Start start, Summary *summary, Error *error);
 
+/* Whether run_case failed in the solve itself. */
+bool is_failure_to_solve(Status status);
+
 /* Adds all that the solver lists as its results now. */
 Status summarise_results(const Case *c, Summary *summary, Error *error);
 

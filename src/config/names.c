@@ -1,7 +1,6 @@
 #include "config/names.h"
 
 #include <ctype.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -10,11 +9,15 @@ struct NameSlot {
   int number;
 };
 
-/* The slot that holds `name`, or the empty one where it belongs. The hash is FNV-1a. */
-static struct NameSlot *slot_of(const NameIndex *index, const char *name) {
+uint64_t hash_text(const char *text) {
   uint64_t hash = 14695981039346656037U;
-  for (const char *c = name; *c; c++) hash = (hash ^ (unsigned char)*c) * 1099511628211U;
-  for (size_t i = hash >> 32;; i++) {
+  for (const char *c = text; *c; c++) hash = (hash ^ (unsigned char)*c) * 1099511628211U;
+  return hash;
+}
+
+/* The slot that holds `name`, or the empty one where it belongs. */
+static struct NameSlot *slot_of(const NameIndex *index, const char *name) {
+  for (size_t i = hash_text(name) >> 32;; i++) {
     struct NameSlot *slot = &index->slots[i & (index->capacity - 1)];
     if (!slot->name || strcmp(slot->name, name) == 0) return slot;
   }

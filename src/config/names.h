@@ -2,7 +2,12 @@
 #ifndef SUBSCALE_CONFIG_NAMES_H
 #define SUBSCALE_CONFIG_NAMES_H
 
+#include <stdint.h>
+
 #include "base/arena.h"
+
+/* FNV-1a. */
+uint64_t hash_text(const char *text);
 
 /* A hash table from names to numbers. Starts as {0}, and borrows the names. */
 typedef struct {

@@ -15,15 +15,6 @@ static const char *why_idle(const Case *c, KeyId id) {
   return NULL;
 }
 
-static void remark_on_variables(Case *c, const BoundField *field) {
-  const unsigned uses = field->expression.uses;
-  for (int d = c->dimension; d < 3; d++)
-    if (uses & ((unsigned)SUBSCALE_USES_X << d))
-      warn_about(&c->warnings, field->entry->key, "uses %c, which is 0 in %dD", 'x' + d, c->dimension);
-  if ((uses & SUBSCALE_USES_TIME) && !c->in_time)
-    warn_about(&c->warnings, field->entry->key, "uses t, which is 0 in a steady run");
-}
-
 static Status remark_on_times(Case *c, Error *error) {
   const List *times = &c->requests.times;
   if (!times->count || why_idle(c, KEY_OUTPUT_TIMES)) return SUBSCALE_OK;
@@ -45,7 +36,6 @@ Status remark_on_case(Case *c, Error *error) {
     const char *why = entry->value ? why_idle(c, entry->id) : NULL;
     if (why) warn_about(&c->warnings, entry->key, "has no effect %s", why);
   }
-  for (int i = 0; i < c->binding.field_count; i++) remark_on_variables(c, &c->binding.fields[i]);
   for (int i = 0; i < scope->let_count; i++)
     if (!scope->lets[i].named) warn_about(&c->warnings, scope->lets[i].key, "has no effect: nothing uses it");
   return remark_on_times(c, error);

@@ -1,4 +1,4 @@
-/* Warnings that only the command can give: of its own keys, and of expressions. */
+/* Warnings that only the command can give: of its own keys that have no effect. */
 #ifndef SUBSCALE_CONFIG_REMARKS_H
 #define SUBSCALE_CONFIG_REMARKS_H
 

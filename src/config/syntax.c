@@ -38,6 +38,7 @@ static Status refuse_character(Checker *c, const Token *token) {
   case '|': advice = ": write && for and, || for or, abs() for a magnitude"; break;
   case '[':
   case '{': advice = ": use round brackets"; break;
+  case '#': advice = ": a comment goes outside the quotes"; break;
   case '%': advice = ": write mod(a, b) for a remainder, 0.05 for 5%"; break;
   default: break;
   }

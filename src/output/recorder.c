@@ -1,5 +1,9 @@
 #include "output/recorder.h"
 
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+
 #include "io/checkpoint.h"
 #include "output/csv.h"
 #include "output/resolved.h"
@@ -11,6 +15,17 @@ FileName line_file_name(const Line *line) {
   FileName name;
   snprintf(name.text, sizeof name.text, "line-%s.csv", line->name);
   return name;
+}
+
+FileName frame_file_name(long step) {
+  FileName name;
+  snprintf(name.text, sizeof name.text, "solution-%06ld.vtu", step);
+  return name;
+}
+
+long frame_step(const char *name) {
+  const long step = strtol(name + strcspn(name, "0123456789"), NULL, 10);
+  return strcmp(name, frame_file_name(step).text) == 0 ? step : -1;
 }
 
 static Status protect_checkpoint(const Folder *folder, Error *error) {
@@ -28,6 +43,17 @@ static Status protect_checkpoint(const Folder *folder, Error *error) {
       path.text, done, planned);
 }
 
+static Status check_frame_names(const Folder *folder, Error *error) {
+  DIR *listing = opendir(folder->path);
+  if (!listing) return write_failure(folder->path, error);
+  Status status = SUBSCALE_OK;
+  for (const struct dirent *file; status == SUBSCALE_OK && (file = readdir(listing));)
+    if (frame_step(file->d_name) >= 0) status = folder_check(folder, file->d_name, error);
+  closedir(listing);
+  return status;
+}
+
+/* Better now than after hours of solving. */
 static Status check_names(const Recorder *recorder, Start start, Error *error) {
   const Folder *folder = &recorder->folder;
   const Requests *requests = &recorder->c->requests;
@@ -35,6 +61,7 @@ static Status check_names(const Recorder *recorder, Start start, Error *error) {
   TRY(folder_check(folder, SUMMARY_FILE, error));
   TRY(folder_check(folder, RESOLVED_FILE, error));
   if (requests->samples) TRY(folder_check(folder, in_time ? SERIES_FILE : STEADY_FIELDS_FILE, error));
+  if (in_time && requests->samples) TRY(check_frame_names(folder, error));
   if (in_time) TRY(folder_check(folder, HISTORY_FILE, error));
   if (in_time && start != START_RESUME) TRY(folder_check(folder, CHECKPOINT_FILE, error));
   for (size_t i = 0; i < requests->line_count; i++)

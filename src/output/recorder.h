@@ -42,5 +42,8 @@ typedef struct {
 } FileName;
 
 FileName line_file_name(const Line *line);
+FileName frame_file_name(long step);
+/* The inverse of frame_file_name, or -1. */
+long frame_step(const char *name);
 
 #endif

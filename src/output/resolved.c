@@ -1,11 +1,36 @@
 #include "output/resolved.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-#include "io/number.h"
+#include "io/geometry.h"
+#include "io/text.h"
+
+/* Comments that record what the results depend on beyond the keys. */
+typedef struct {
+  char text[160];
+} Origin;
+
+static Origin origin_of(const char *geometry_path) {
+  Origin origin = {""};
+  Arena arena = {0};
+  Error unread;
+  Text text;
+  struct stat file;
+  if (geometry_path && stat(geometry_path, &file) == 0 && S_ISREG(file.st_mode) &&
+      text_read(&text, geometry_path, GEOMETRY_FILE_LIMIT, &arena, &unread) == SUBSCALE_OK)
+    snprintf(origin.text, sizeof origin.text, "# The geometry file's checksum: %016" PRIx64 "\n",
+             hash_text(text.characters));
+  arena_free(&arena);
+  const size_t length = strlen(origin.text);
+  snprintf(origin.text + length, sizeof origin.text - length, "# Left at their defaults, in subscale %s:\n",
+           subscale_version());
+  return origin;
+}
 
 static Status print_entry(FILE *stream, const Case *c, const Entry *entry, Error *error) {
   char absolute[PATH_MAX];
@@ -60,9 +85,41 @@ Status resolved_print(FILE *stream, const Case *c, Error *error) {
     const Entry *entry = &config->entries[i];
     if (entry->value && entry->id != KEY_SWEEP) TRY(print_entry(stream, c, entry, error));
   }
-  fprintf(stream, "\n# Left at their defaults, in subscale %s:\n", subscale_version());
+  fprintf(stream, "\n%s", origin_of(c->binding.geometry_path).text);
   for (int id = 0; id < KEY_COUNT; id++)
     if (!config_entry(config, (KeyId)id) && applies(c, (KeyId)id))
       TRY(print_default(stream, c, (KeyId)id, error));
   return SUBSCALE_OK;
+}
+
+/* Where the output goes does not matter, and a geometry file is compared by its checksum. */
+static bool keys_are_in(const Config *some, const Config *others, bool has_geometry_file) {
+  for (const Entry *entry = some->entries; entry < some->entries + some->count; entry++) {
+    if (!entry->value || entry->id == KEY_OUTPUT || (entry->id == KEY_GEOMETRY && has_geometry_file))
+      continue;
+    const Entry *other = config_find(others, entry->key);
+    if (!other || strcmp(entry->value, other->value) != 0) return false;
+  }
+  return true;
+}
+
+static bool read_and_match(Config *earlier, const char *path, const Config *config) {
+  Error unread;
+  Text text;
+  const char *geometry = NULL;
+  if (text_read(&text, path, 2 * (size_t)CONFIG_SIZE_LIMIT, &earlier->arena, &unread) != SUBSCALE_OK ||
+      config_geometry_path(config, &geometry, &earlier->arena, &unread) != SUBSCALE_OK)
+    return false;
+  const Origin origin = origin_of(geometry);
+  const char *comments = strstr(text.characters, "\n\n");
+  return comments && strncmp(comments + 2, origin.text, strlen(origin.text)) == 0 &&
+         config_parse(earlier, path, text.characters, &unread) == SUBSCALE_OK &&
+         keys_are_in(config, earlier, geometry != NULL) && keys_are_in(earlier, config, geometry != NULL);
+}
+
+bool resolved_matches(const char *path, const Config *config) {
+  Config earlier = {0};
+  const bool matches = read_and_match(&earlier, path, config);
+  config_free(&earlier);
+  return matches;
 }

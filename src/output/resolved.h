@@ -7,4 +7,7 @@
 /* The keys that are set, then the others as comments, with what their defaults came to. */
 Status resolved_print(FILE *stream, const Case *c, Error *error);
 
+/* Whether the file was printed by this version, for the same keys and the same geometry. */
+bool resolved_matches(const char *path, const Config *config);
+
 #endif

@@ -7,18 +7,6 @@
 #include "output/csv.h"
 #include "output/table.h"
 
-static FileName frame_name(long step) {
-  FileName name;
-  snprintf(name.text, sizeof name.text, "solution-%06ld.vtu", step);
-  return name;
-}
-
-/* The inverse of frame_name, or -1. */
-static long frame_step(const char *name) {
-  const long step = strtol(name + strcspn(name, "0123456789"), NULL, 10);
-  return strcmp(name, frame_name(step).text) == 0 ? step : -1;
-}
-
 static Status read_moment(const Series *series, Moment *moment, Error *error) {
   double steps = 0;
   TRY(case_result(series->recorder->c, "steps", &steps, error));
@@ -58,7 +46,7 @@ Status series_list_frames(Series *series, Error *error) {
   file_print(&file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n");
   for (size_t i = 0; i < series->frame_count; i++)
     file_print(&file, "<DataSet timestep=\"%.15g\" part=\"0\" file=\"%s\"/>\n",
-               (double)series->frames[i] * series->step_size, frame_name(series->frames[i]).text);
+               (double)series->frames[i] * series->step_size, frame_file_name(series->frames[i]).text);
   file_print(&file, "</Collection>\n</VTKFile>\n");
   TRY(file_commit(&file, FILE_CACHED, error));
   series->listed_count = series->frame_count;
@@ -86,7 +74,7 @@ static Status write_frame(Series *series, const Moment *moment, Error *error) {
   for (size_t i = 0; i < requests->line_count; i++)
     TRY(append_rows(series, &requests->lines[i], moment, error));
   if (requests->samples == 0) return SUBSCALE_OK;
-  TRY(recorder_write_fields(series->recorder, frame_name(moment->step).text, error));
+  TRY(recorder_write_fields(series->recorder, frame_file_name(moment->step).text, error));
   TRY(add_frame(series, moment->step, error));
   /* Listing a long series at every frame would take quadratic time. */
   const bool stale = series->frame_count > series->listed_count + series->listed_count / 100;

@@ -25,7 +25,10 @@ const Figure *summary_find(const Summary *summary, const char *name);
 
 /* One JSON object and a newline. A number that is not finite is null, and "converged" is a boolean. */
 void summary_print_json(FILE *stream, const Summary *summary);
-/* Two columns for people, without the counts of the profile. */
+/* Reads what summary_print_json wrote, into an empty summary. False, with the summary left empty, if the file
+ * is missing or not of that form. */
+bool summary_read(Summary *summary, const char *path);
+/* Two columns for people, without what the profile shows. */
 void summary_print_text(FILE *stream, const Summary *summary);
 /* Time, calls and rates for each phase that has a calls.PHASE. */
 void summary_print_profile(FILE *stream, const Summary *summary);
