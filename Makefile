@@ -10,7 +10,7 @@ XSMM    ?= $(if $(X86_64),yes,no)
 
 # In the order of includes: a folder may use only those before it.
 LIBRARY_FOLDERS := base spline problem method operator precondition solver analysis io api
-COMMAND_FOLDERS := config output cli
+COMMAND_FOLDERS := config output study cli
 
 # Products are contracted only where the source says so or in the kernels, so results do not depend on
 # the optimiser's choices elsewhere.

@@ -5,8 +5,6 @@
 
 #include "io/geometry_file.h"
 
-enum { GEOMETRY_FILE_LIMIT = 256 << 20 };
-
 static bool is_xml(const char *text) {
   while (is_blank(*text)) text++;
   return *text == '<';

@@ -4,6 +4,8 @@
 
 #include "spline/patch.h"
 
+enum { GEOMETRY_FILE_LIMIT = 256 << 20 };
+
 /* `patch_number` counts from 1; 0 requires a file with only one. Only the patch stays in the arena. Errors
  * carry the key "geometry" or "geometry.patch", and name the file, the line and the cause. */
 Status geometry_read(const char *path, int patch_number, Patch *patch, Arena *arena, Error *error);
