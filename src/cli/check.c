@@ -31,7 +31,7 @@ static Status find_landmarks(const Case *c, const int *mesh, Landmarks *landmark
 
 /* Shows as 0 a coordinate that is only rounding. */
 static void tidy(Landmarks *landmarks) {
-  const size_t count = product_of(landmarks->counts);
+  const size_t count = volume_of(landmarks->counts);
   for (int d = 0; d < 3; d++) {
     double size = 0;
     for (size_t i = 0; i < count; i++) size = fmax(size, fabs(landmarks->points[i][d]));

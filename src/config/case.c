@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/integers.h"
 #include "config/remarks.h"
 
 Status case_result(const Case *c, const char *name, double *value, Error *error) {
@@ -52,7 +53,7 @@ Status case_probe(const Case *c, Error *error) {
 }
 
 Status case_line_piece(const Case *c, const Line *line, int first, LinePiece *piece, Error *error) {
-  piece->count = line->count - first < LINE_PIECE ? line->count - first : LINE_PIECE;
+  piece->count = min_int(line->count - first, LINE_PIECE);
   for (int i = 0; i < piece->count; i++) line_point(line, first + i, &piece->points[3 * (size_t)i]);
   const Status status =
       subscale_solver_evaluate(c->solver, (size_t)piece->count, piece->points, piece->coarse, piece->fine);

@@ -24,7 +24,7 @@ void base64_write(Base64 *stream, const void *bytes, size_t size) {
   const unsigned char *next = bytes, *end = next + size;
   while (next < end) {
     size_t groups = stream->waiting_count ? 0 : (size_t)(end - next) / 3;
-    if (groups > BASE64_BUFFER_SIZE / 4) groups = BASE64_BUFFER_SIZE / 4;
+    if (groups > stream->capacity / 4) groups = stream->capacity / 4;
     if (groups) {
       write_groups(stream, next, groups);
       next += 3 * groups;

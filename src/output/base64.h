@@ -4,12 +4,11 @@
 
 #include "io/file.h"
 
-enum { BASE64_BUFFER_SIZE = 1 << 20 };
-
-/* Starts as {file, buffer, threads}, with BASE64_BUFFER_SIZE bytes of buffer. */
+/* Starts as {file, buffer, capacity, threads}. */
 typedef struct {
   NewFile *file;
   char *buffer;
+  size_t capacity; /* of the buffer; at least 4 */
   int threads;
   int waiting_count; /* bytes short of a group of three */
   unsigned char waiting[3];

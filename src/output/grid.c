@@ -10,7 +10,7 @@ enum {
 };
 
 static double point_count(const int *elements, int dimension, int samples) {
-  return (double)product_of(elements) * pow(samples + 1, dimension);
+  return (double)volume_of(elements) * pow(samples + 1, dimension);
 }
 
 /* Enough for the degree, and on a coarse mesh enough that curves look smooth. */
@@ -20,16 +20,16 @@ static Status smooth_samples(const Case *c, const int *elements, int *samples, E
   TRY(case_count(c, "degree", &degree, error));
   TRY(case_count(c, "subscale.degree", &fine_degree, error));
   TRY(case_count(c, "curved", &curved, error));
-  *samples = degree > fine_degree ? degree : fine_degree;
-  const double across = pow((double)product_of(elements), 1.0 / c->dimension);
+  *samples = max_int(degree, fine_degree);
+  const double across = pow((double)volume_of(elements), 1.0 / c->dimension);
   const double for_curves = fmin(round(cells_across[c->dimension - 1] / across), 16);
   if (*samples > 1 || curved) *samples = (int)fmax(*samples, for_curves);
   return SUBSCALE_OK;
 }
 
 static void thin(Grid *grid, const int *elements) {
-  for (int stride = 1; stride == 1 || product_of(grid->cells) > THINNED_CELL_LIMIT; stride++)
-    for (int d = 0; d < 3; d++) grid->cells[d] = (elements[d] - 1) / stride + 1;
+  for (int stride = 1; stride == 1 || volume_of(grid->cells) > THINNED_CELL_LIMIT; stride++)
+    for (int d = 0; d < 3; d++) grid->cells[d] = divide_up(elements[d], stride);
 }
 
 static Status choose_samples(Grid *grid, Case *c, const int *elements, Error *error) {
@@ -49,7 +49,7 @@ static Status choose_samples(Grid *grid, Case *c, const int *elements, Error *er
     warn_about(&c->warnings, "output.samples",
                "to keep the VTK file small, it has %zu cells for the %zu elements, and no jumps in the "
                "subscales; output.samples = 1 writes every element",
-               product_of(grid->cells), product_of(elements));
+               volume_of(grid->cells), volume_of(elements));
   } else if (grid->samples < wanted) {
     warn_about(&c->warnings, "output.samples", "is %d, to keep the VTK file small; %d would look smoother",
                grid->samples, wanted);

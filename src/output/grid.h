@@ -2,6 +2,7 @@
 #ifndef SUBSCALE_OUTPUT_GRID_H
 #define SUBSCALE_OUTPUT_GRID_H
 
+#include "base/integers.h"
 #include "config/case.h"
 
 /* Every element has its own points, so that u' keeps its jumps. A mesh too large for that is thinned to
@@ -21,10 +22,6 @@ Status grid_create(Grid *grid, Case *c, Arena *arena, Error *error);
 /* The first of the two samples that bound a cell in one direction. */
 static inline int grid_cell_start(const Grid *grid, int cell) {
   return grid->samples ? cell + cell / grid->samples : cell;
-}
-
-static inline size_t product_of(const int *counts) {
-  return (size_t)counts[0] * (size_t)counts[1] * (size_t)counts[2];
 }
 
 #endif

@@ -77,7 +77,7 @@ static Status write_frame(Series *series, const Moment *moment, Error *error) {
   TRY(recorder_write_fields(series->recorder, frame_file_name(moment->step).text, error));
   TRY(add_frame(series, moment->step, error));
   /* Listing a long series at every frame would take quadratic time. */
-  const bool stale = series->frame_count > series->listed_count + series->listed_count / 100;
+  const bool stale = series->frame_count > series->listed_count + series->listed_count / 20;
   return stale ? series_list_frames(series, error) : SUBSCALE_OK;
 }
 

@@ -34,18 +34,18 @@ static Status write_sampled(Writer *w, const char *attributes, Sampled what, Err
   const size_t point_size = (what == SAMPLED_POINTS ? 3 : 1) * sizeof(double);
   double *outputs[3] = {0};
   outputs[what] = w->samples;
-  begin_array(w, attributes, product_of(grid->counts) * point_size);
+  begin_array(w, attributes, volume_of(grid->counts) * point_size);
   for (int first = 0; first < grid->counts[last] && !w->stream.file->failure; first += w->layers) {
     int counts[] = {grid->counts[0], grid->counts[1], grid->counts[2]};
     const int *elements[] = {grid->elements[0], grid->elements[1], grid->elements[2]};
     const double *offsets[] = {grid->offsets[0], grid->offsets[1], grid->offsets[2]};
-    counts[last] = counts[last] - first < w->layers ? counts[last] - first : w->layers;
+    counts[last] = min_int(counts[last] - first, w->layers);
     elements[last] += first;
     offsets[last] += first;
     const Status status =
         subscale_solver_sample(w->solver, counts, elements, offsets, outputs[0], outputs[1], outputs[2]);
     TRY(solver_outcome(w->solver, status, error));
-    base64_write(&w->stream, w->samples, product_of(counts) * point_size);
+    base64_write(&w->stream, w->samples, volume_of(counts) * point_size);
   }
   end_array(w);
   return SUBSCALE_OK;
@@ -61,14 +61,10 @@ static void list_corners(const Grid *grid, int cell, int32_t *corners) {
     corners[i] = start + ((i ^ i >> 1 ^ grid->mirrored) & 1) + row * (i >> 1 & 1) + plane * (i >> 2);
 }
 
-static int slab_of_cells(int first, int cells) {
-  return cells - first < SLAB_CELLS ? cells - first : SLAB_CELLS;
-}
-
 static void write_connectivity(Writer *w, int cells, size_t corners) {
   begin_array(w, "type=\"Int32\" Name=\"connectivity\"", (size_t)cells * corners * sizeof(int32_t));
   for (int first = 0; first < cells; first += SLAB_CELLS) {
-    const int count = slab_of_cells(first, cells);
+    const int count = min_int(cells - first, SLAB_CELLS);
 #pragma omp parallel for num_threads(w->stream.threads) if (cells > SLAB_CELLS)
     for (int i = 0; i < count; i++) list_corners(w->grid, first + i, &w->indices[(size_t)i * corners]);
     base64_write(&w->stream, w->indices, (size_t)count * corners * sizeof(int32_t));
@@ -79,7 +75,7 @@ static void write_connectivity(Writer *w, int cells, size_t corners) {
 static void write_offsets(Writer *w, int cells, int corners) {
   begin_array(w, "type=\"Int32\" Name=\"offsets\"", (size_t)cells * sizeof(int32_t));
   for (int first = 0; first < cells; first += SLAB_CELLS) {
-    const int count = slab_of_cells(first, cells);
+    const int count = min_int(cells - first, SLAB_CELLS);
     for (int i = 0; i < count; i++) w->indices[i] = (first + i + 1) * corners;
     base64_write(&w->stream, w->indices, (size_t)count * sizeof(int32_t));
   }
@@ -88,17 +84,17 @@ static void write_offsets(Writer *w, int cells, int corners) {
 
 static void write_types(Writer *w, int cells) {
   static const int line_quad_hexahedron[] = {3, 9, 12};
-  memset(w->indices, line_quad_hexahedron[w->grid->dimension - 1], SLAB_CELLS);
+  memset(w->indices, line_quad_hexahedron[w->grid->dimension - 1], min_size((size_t)cells, SLAB_CELLS));
   begin_array(w, "type=\"UInt8\" Name=\"types\"", (size_t)cells);
   for (int first = 0; first < cells; first += SLAB_CELLS)
-    base64_write(&w->stream, w->indices, (size_t)slab_of_cells(first, cells));
+    base64_write(&w->stream, w->indices, (size_t)min_int(cells - first, SLAB_CELLS));
   end_array(w);
 }
 
 static Status write_document(Writer *w, Error *error) {
   const Grid *grid = w->grid;
   NewFile *file = w->stream.file;
-  const int cells = (int)product_of(grid->cells), corners = 1 << grid->dimension;
+  const int cells = (int)volume_of(grid->cells), corners = 1 << grid->dimension;
   file_print(
       file,
       "<?xml version=\"1.0\"?>\n"
@@ -107,7 +103,7 @@ static Status write_document(Writer *w, Error *error) {
       "<DataArray type=\"Int32\" Name=\"grid\" NumberOfTuples=\"3\" format=\"ascii\">%d %d %d</DataArray>\n"
       "</FieldData>\n<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%d\">\n<PointData Scalars=\"u\">\n",
       __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", grid->counts[0], grid->counts[1],
-      grid->counts[2], product_of(grid->counts), cells);
+      grid->counts[2], volume_of(grid->counts), cells);
   TRY(write_sampled(w, "type=\"Float64\" Name=\"u\"", SAMPLED_COARSE, error));
   TRY(write_sampled(w, "type=\"Float64\" Name=\"subscale\"", SAMPLED_FINE, error));
   file_print(file, "</PointData>\n<Points>\n");
@@ -121,13 +117,16 @@ static Status write_document(Writer *w, Error *error) {
 }
 
 Status vtu_write(NewFile *file, const Grid *grid, const Case *c, Error *error) {
-  const size_t layer = product_of(grid->counts) / (size_t)grid->counts[grid->dimension - 1];
-  Writer w = {grid, c->solver, {.file = file}, .layers = (int)((SLAB_POINTS + layer - 1) / layer)};
+  const int all_layers = grid->counts[grid->dimension - 1];
+  const size_t layer = volume_of(grid->counts) / (size_t)all_layers;
+  Writer w = {grid, c->solver, {.file = file}, min_int((int)((SLAB_POINTS + layer - 1) / layer), all_layers)};
+  const size_t slab_points = layer * (size_t)w.layers;
+  w.stream.capacity = 8 * min_size(slab_points, SLAB_POINTS);
   TRY(case_count(c, "threads", &w.stream.threads, error));
   Arena arena = {0};
-  ALLOCATE(&arena, w.stream.buffer, BASE64_BUFFER_SIZE);
-  ALLOCATE(&arena, w.samples, 3 * layer * (size_t)w.layers);
-  ALLOCATE(&arena, w.indices, 8 * (size_t)SLAB_CELLS);
+  ALLOCATE(&arena, w.stream.buffer, w.stream.capacity);
+  ALLOCATE(&arena, w.samples, 3 * slab_points);
+  ALLOCATE(&arena, w.indices, min_size(volume_of(grid->cells), SLAB_CELLS) << grid->dimension);
   Status status = arena_status(&arena, error);
   if (status == SUBSCALE_OK) status = write_document(&w, error);
   arena_free(&arena);
