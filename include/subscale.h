@@ -157,7 +157,8 @@ SUBSCALE_API subscale_status subscale_solver_precondition(subscale_solver *solve
                                                           double *result);
 /* Takes u as the solution of the system, recovers the subscales, and in time completes the step. */
 SUBSCALE_API subscale_status subscale_solver_accept(subscale_solver *solver, const double *u);
-/* Copies out the spline coefficients of the coarse solution. */
+/* Copies out the spline coefficients of the coarse solution. Where the splines are divided by the map's
+ * weight function, that is scaled to 1 at the first corner. */
 SUBSCALE_API subscale_status subscale_solver_coefficients(subscale_solver *solver, double *u);
 
 #ifdef __cplusplus

@@ -17,11 +17,11 @@ static void add_number(Fingerprint *print, KeyId key, double value) {
   add_trait(print, key_table[key].name, 1)->values[0] = value;
 }
 
-/* Points spread over the patch, or over one side, by irrational steps. */
+/* Points spread over the patch, or over one side. */
 static MapPoint sample_at(const Map *map, int index, int side) {
   double parameter[3];
-  for (int d = 0; d < 3; d++)
-    parameter[d] = side / 2 == d ? side % 2 : fmod((index + 1) * sqrt(2 + d * (d + 1) / 2.0), 1);
+  spread_parameter(index, parameter);
+  if (side != EVERY_SIDE) parameter[side / 2] = side % 2;
   return map_at(map, parameter);
 }
 
@@ -32,12 +32,8 @@ static Status add_field(Fingerprint *print, const char *key, const Map *map, con
     const MapPoint point = sample_at(map, i, side);
     for (int c = 0; c < 3; c++) x[c][i] = point.x[c];
   }
-  for (int i = 0; i < TRAIT_LENGTH; i++) values[i] = field->number[0];
-  for (size_t late = 0; field->function && late < 2; late++)
-    if (field->function(field->context, SAMPLES, x[0], x[1], x[2], late ? time : 0,
-                        values + late * SAMPLES) != 0)
-      return FAIL(error, SUBSCALE_ERROR_CALLBACK, "the function of %s returned non-zero", key);
-  return SUBSCALE_OK;
+  TRY(field_values(field, SAMPLES, x[0], x[1], x[2], 0, values, error));
+  return field_values(field, SAMPLES, x[0], x[1], x[2], time, values + SAMPLES, error);
 }
 
 static void add_spaces(Fingerprint *print, const Discretisation *space) {

@@ -32,6 +32,7 @@ typedef struct {
 /* Takes LIBXSMM's kernel where it has one for this instruction set, and our own otherwise. */
 Gemm gemm_plan(GemmShape shape, Isa isa);
 
+/* Spoils the two arrays of pointers, since LIBXSMM's code steps through them in place. */
 static inline void gemm_sum(const Gemm *gemm, const double **a, const double **b, int count, double *c) {
   const unsigned long long products = (unsigned long long)count;
   if (gemm->jit)

@@ -61,13 +61,10 @@ static Values call(const Points *points, const Values x[3], const Field *field, 
   const size_t mark = work->used;
   const double *picked[3];
   for (int c = 0; c < 3; c++) picked[c] = pick(&distinct, x[c], work);
-  const int refusal =
-      field->function(field->context, distinct.count, picked[0], picked[1], picked[2], time, values);
+  const Status status =
+      field_values(field, distinct.count, picked[0], picked[1], picked[2], time, values, &work->error);
   work->used = mark;
-  if (refusal == 0) return spread(&distinct, values, work);
-  error_record(&work->error, SUBSCALE_ERROR_CALLBACK, setting_name(field).text, "the function returned %d",
-               refusal);
-  return uniform(0);
+  return status == SUBSCALE_OK ? spread(&distinct, values, work) : uniform(0);
 }
 
 static Values refuse(const Points *points, const Field *field, double time, Values values, double least,

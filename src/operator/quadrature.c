@@ -235,14 +235,14 @@ static void run_layer(Pass *pass, int z, const double *in, double *out, double *
   const bool deep = pass->batch.dimension == 3;
   for (int element[3] = {pass->tile->first[0], pass->tile->first[1], z};
        element[1] < pass->tile->first[1] + pass->tile->count[1]; element[1]++) {
-    Across splines = across(pass, 1, element[1]);
+    const Across splines = across(pass, 1, element[1]);
     gemm_apply(&y->to_both, in + splines.first * row, splines.to_points, lines[0]);
     if (deep)
       gemm_apply(&y->to_values, in + splines.first * row + half, splines.to_points, lines[0] + 2 * kind);
     memset(lines[1], 0, pass->n.lines * sizeof(double));
     run_lanes(pass, element, lines[0], lines[1]);
-    gemm_sum(&y->back, (const double *[]){lines[1], lines[1] + kind}, splines.back, 2,
-             out + splines.first * row);
+    gemm_sum(&y->back, (const double *[]){lines[1], lines[1] + kind},
+             (const double *[]){splines.back[VALUE], splines.back[SLOPE]}, 2, out + splines.first * row);
     if (deep)
       gemm_apply(&y->back, lines[1] + 2 * kind, splines.back[VALUE], out + splines.first * row + half);
   }
@@ -254,7 +254,7 @@ static void run_layers(Pass *pass, const Window *window, const double *in, doubl
   const size_t pitch = window->pitch, half = pitch * pass->batch.points;
   double *layer_in = work_take(pass->work, pass->n.layer), *layer_out = work_take(pass->work, pass->n.layer);
   for (int element = pass->tile->first[2]; element < pass->tile->first[2] + pass->tile->count[2]; element++) {
-    Across splines = across(pass, 2, element);
+    const Across splines = across(pass, 2, element);
     const size_t plane = splines.first * window->plane_pitch;
     for (int row = 0; row < window->count[1]; row++)
       gemm_apply(&z->to_both, in + plane + row * pitch, splines.to_points, layer_in + row * 2 * half);
@@ -262,7 +262,8 @@ static void run_layers(Pass *pass, const Window *window, const double *in, doubl
     run_layer(pass, element, layer_in, layer_out, lines);
     for (int row = 0; row < window->count[1]; row++) {
       const double *sums = layer_out + row * 2 * half;
-      gemm_sum(&z->back, (const double *[]){sums, sums + half}, splines.back, 2, out + plane + row * pitch);
+      gemm_sum(&z->back, (const double *[]){sums, sums + half},
+               (const double *[]){splines.back[VALUE], splines.back[SLOPE]}, 2, out + plane + row * pitch);
     }
   }
 }

@@ -3,6 +3,7 @@
 #define SUBSCALE_PRECONDITION_LINE_MATRICES_H
 
 #include "precondition/lines.h"
+#include "problem/problem.h"
 #include "spline/axis.h"
 
 /* Some consecutive functions of an axis. */
@@ -10,6 +11,12 @@ typedef struct {
   const Axis *axis;
   int first, count;
 } Span;
+
+static inline Span free_span(const Problem *problem, const Axis *axis, int direction) {
+  const int first = problem->sides[2 * direction].kind == SIDE_STRONG,
+            last = problem->sides[2 * direction + 1].kind == SIDE_STRONG;
+  return (Span){axis, first, axis->functions - first - last};
+}
 
 /* The factor of the splines' mass matrix. */
 Status mass_factor(Cholesky *factor, Span splines, Arena *arena, Error *error);

@@ -23,7 +23,7 @@ static Status create_mass(Preconditioner *preconditioner, Arena *arena, Error *e
   TRY(operator_create(&mass, op->coefficients, op->vectors, (Form){.mass = 1}, arena, error));
   TRY(operator_apply(&mass, ones, NULL, row_sums, NULL, error));
   Span spans[3];
-  for (int d = 0; d < 3; d++) spans[d] = free_span(space, &space->axes[d], d);
+  for (int d = 0; d < 3; d++) spans[d] = free_span(space->problem, &space->axes[d], d);
   TRY(mass_inverse_create(&preconditioner->mass, space->dimension, spans, row_sums, space->team, arena,
                           error));
   const double solve = line_map_flops((LineMap){.solve = preconditioner->mass.factors});
@@ -42,17 +42,17 @@ Status preconditioner_create(Preconditioner *preconditioner, const Operator *op,
   if (kind == PRECONDITION_MASS) return create_mass(preconditioner, arena, error);
   const Stopwatch stopwatch = team_start(space->team);
   const bool cycle = kind == PRECONDITION_MULTIGRID;
-  TRY(multigrid_create(&preconditioner->multigrid, space, op->form, op->coefficients->instant, cycle, arena,
+  TRY(low_order_create(&preconditioner->low_order, space, op->form, op->coefficients->instant, cycle, arena,
                        error));
-  preconditioner->cost = preconditioner->multigrid.cost;
-  team_stop(space->team, stopwatch, PHASE_SURROGATE, multigrid_bytes(space, cycle));
+  preconditioner->cost = preconditioner->low_order.cost;
+  team_stop(space->team, stopwatch, PHASE_SURROGATE, low_order_bytes(space, cycle));
   return SUBSCALE_OK;
 }
 
 double preconditioner_bytes(const Discretisation *space, Preconditioning kind) {
   if (kind == PRECONDITION_NONE || !volume_of(space->free_count)) return 0;
   return kind == PRECONDITION_MASS ? 2 * sizeof(double) * (double)space->unknowns
-                                   : multigrid_bytes(space, kind == PRECONDITION_MULTIGRID);
+                                   : low_order_bytes(space, kind == PRECONDITION_MULTIGRID);
 }
 
 Status preconditioner_apply(const Preconditioner *preconditioner, const double *residual, double *correction,
@@ -64,7 +64,7 @@ Status preconditioner_apply(const Preconditioner *preconditioner, const double *
   case PRECONDITION_MASS:
     TRY(mass_inverse_apply(&preconditioner->mass, residual, correction, team, error));
     break;
-  default: TRY(multigrid_apply(&preconditioner->multigrid, residual, correction, error));
+  default: TRY(low_order_apply(&preconditioner->low_order, residual, correction, error));
   }
   tally_call(&team->tally[PHASE_PRECONDITIONER], started, preconditioner->cost.flops,
              preconditioner->cost.bytes);

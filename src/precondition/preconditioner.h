@@ -4,13 +4,13 @@
 
 #include "method/survey.h"
 #include "operator/operator.h"
+#include "precondition/low_order.h"
 #include "precondition/mass.h"
-#include "precondition/multigrid.h"
 
 typedef struct {
   const Operator *op;
   Preconditioning kind;
-  Multigrid multigrid;
+  LowOrder low_order;
   MassInverse mass;
   Cost cost;
 } Preconditioner;

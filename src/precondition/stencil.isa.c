@@ -7,6 +7,11 @@
  * stretch at a time, so that the vector work of one overlaps the recurrence of the last. */
 enum { STRETCH = 32 };
 
+/* Dropped fill goes to the pivot. Negative fill would otherwise act as a negative reaction, and the solves
+ * would grow exponentially along the streamlines. Of positive fill, this share keeps the smoother stable
+ * where the flow crosses the numbering. */
+static const double POSITIVE_SHARE = 0.5;
+
 /* A pivot this small beside its row would only amplify rounding. */
 static const double TINY_PIVOT = 1e-12;
 
@@ -100,7 +105,7 @@ KERNEL bool stays_in_pattern(int neighbours, int lower, int upper) {
 KERNEL void eliminate_lines(const Stencil *stencil, int neighbours, const double *matrix,
                             const double *const *uppers, int i, double *row) {
   const int centre = neighbours / 2;
-  Vec entry[MAX_NEIGHBOURS], size = splat(0);
+  Vec entry[MAX_NEIGHBOURS], size = splat(0), dropped = splat(0);
   UNROLL_LONG
   for (int n = 0; n < neighbours; n++) {
     entry[n] = load(matrix + n * stencil->pitch + i);
@@ -110,10 +115,14 @@ KERNEL void eliminate_lines(const Stencil *stencil, int neighbours, const double
   for (int l = 0; l < centre - 1; l++) {
     UNROLL_LONG
     for (int u = centre + 1; u < neighbours; u++) {
+      const Vec fill = entry[l] * load(uppers[l] + (u - centre - 1) * stencil->pitch + i);
       if (stays_in_pattern(neighbours, l, u))
-        entry[l + u - centre] -= entry[l] * load(uppers[l] + (u - centre - 1) * stencil->pitch + i);
+        entry[l + u - centre] -= fill;
+      else
+        dropped += larger(POSITIVE_SHARE * fill, -fill);
     }
   }
+  entry[centre] += dropped;
   UNROLL_LONG
   for (int n = 0; n < neighbours; n++) store(row + n * STRETCH, entry[n]);
   store(row + neighbours * STRETCH, size);
@@ -124,7 +133,13 @@ KERNEL void eliminate_along(int neighbours, int count, double *row, size_t pitch
   const int centre = neighbours / 2;
   for (int i = 0; i < count; i++, row++, upper++) {
     const double left = row[(centre - 1) * STRETCH], size = row[neighbours * STRETCH];
-    const double pivot = row[centre * STRETCH] - left * upper[-1];
+    double dropped = 0;
+    UNROLL
+    for (int u = 1; u < centre; u += 3) {
+      const double fill = left * upper[u * pitch - 1];
+      dropped += fill > 0 ? POSITIVE_SHARE * fill : -fill;
+    }
+    const double pivot = row[centre * STRETCH] - left * upper[-1] + dropped;
     const double inverse = 1 / (fabs(pivot) > TINY_PIVOT * size ? pivot : size > 0 ? size : 1);
     row[centre * STRETCH] = inverse;
     UNROLL_LONG

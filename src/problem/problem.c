@@ -181,6 +181,15 @@ Status problem_resolve(Problem *problem, const Settings *settings, const Patch *
   return SUBSCALE_OK;
 }
 
+Status field_values(const Field *field, size_t count, const double *x, const double *y, const double *z,
+                    double time, double *values, Error *error) {
+  for (size_t i = 0; !field->function && i < count; i++) values[i] = field->number[0];
+  const int refusal = field->function ? field->function(field->context, count, x, y, z, time, values) : 0;
+  if (refusal == 0) return SUBSCALE_OK;
+  error_record(error, SUBSCALE_ERROR_CALLBACK, setting_name(field).text, "the function returned %d", refusal);
+  return SUBSCALE_ERROR_CALLBACK;
+}
+
 bool problem_medium_moves(const Problem *problem) {
   bool moves = field_uses_time(&problem->diffusivity) || field_uses_time(&problem->reaction);
   for (int d = 0; d < 3; d++) moves |= field_uses_time(&problem->velocity[d]);

@@ -16,6 +16,10 @@ static inline bool field_uses_time(const Field *field) {
   return field->uses & SUBSCALE_USES_TIME;
 }
 
+/* Fails only if the function says so. */
+Status field_values(const Field *field, size_t count, const double *x, const double *y, const double *z,
+                    double time, double *values, Error *error);
+
 /* These follow the order of their keys' words. */
 typedef enum { METHOD_SUBSCALES, METHOD_SUPG, METHOD_GALERKIN } Method;
 typedef enum { MODEL_STABLE, MODEL_QUASI_STATIC, MODEL_DYNAMIC } Model;

@@ -83,6 +83,11 @@ void map_weight_factor(const Map *map, int direction, double parameter, double *
   }
 }
 
+void spread_parameter(int index, double parameter[3]) {
+  static const double primes[3] = {2, 3, 5};
+  for (int d = 0; d < 3; d++) parameter[d] = fmod((index + 1) * sqrt(primes[d]), 1);
+}
+
 bool map_has_seam(const Map *map, int direction) {
   const Patch *patch = &map->patch;
   for (size_t i = 0; i < patch_point_count(patch); i++) {

@@ -32,6 +32,8 @@ MapPoint map_at(const Map *map, const double parameter[3]);
 double map_cofactors(const MapPoint *point, double cofactor[3][3]);
 /* The factor of a separable W in one direction, and its derivative. */
 void map_weight_factor(const Map *map, int direction, double parameter, double *value, double *slope);
+/* Point `index` of a sequence that fills the unit box evenly, at no regular spacing. */
+void spread_parameter(int index, double parameter[3]);
 /* Whether the two ends of a direction coincide. */
 bool map_has_seam(const Map *map, int direction);
 
