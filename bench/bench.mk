@@ -77,7 +77,7 @@ BENCH_LINTS := $(patsubst %,lint-bench/%,$(filter-out $(if $(HAS_PETSC),,$(PETSC
 .PHONY: $(BENCH_LINTS)
 
 lint: $(BENCH_LINTS)
-$(BENCH_LINTS): lint-bench/%: lint-dependencies bench-dependencies
+$(BENCH_LINTS): lint-bench/%: lint-dependencies
 	$(call show,LINT)$(CXX) -fsyntax-only $(BENCH_CXXFLAGS) -Werror $* && \
 	  report=$$(clang-tidy --quiet $* -- $(BENCH_CXXFLAGS) -Werror 2>&1) || { echo "$$report"; exit 1; }
 

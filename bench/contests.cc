@@ -11,7 +11,7 @@
 namespace {
 
 constexpr int APPLY_ROUNDS = 5, SOLVE_ROUNDS = 3;
-constexpr double SOLVE_TOLERANCE = 1e-8, STEP_TOLERANCE = 1e-10, PEER_SECONDS = 120;
+constexpr double SOLVE_TOLERANCE = 1e-8, STEP_TOLERANCE = 1e-10, PEER_SECONDS = 180;
 // The first steps hold both sides' set-up and fill their predictors, and are not timed.
 constexpr int FIRST_STEPS = Predictor::DIFFERENCES + 1, TIMED_STEPS = 20;
 
