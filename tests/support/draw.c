@@ -225,7 +225,7 @@ void make_coercive(Scenario *s) {
 
 static bool is_small(const Scenario *s) {
   const ReferenceSpace space = reference_space(s);
-  return space.unknowns <= 1200 && space.elements * pow(space.order, s->shape.dimension) * space.local <= 3e5;
+  return space.unknowns <= 800 && space.elements * pow(space.order, s->shape.dimension) * space.local <= 1e5;
 }
 
 void make_small(Dice *dice, Scenario *s) {

@@ -190,6 +190,7 @@ static Alpha alpha_of(double rho) {
 static double *project_initial(const ReferenceSpace *space) {
   const Scenario *scenario = space->scenario;
   Scenario projection = scenario_on(scenario->shape, 0, scenario->degree);
+  projection.steps = 1;
   projection.model = DYNAMIC;
   projection.source = scenario->initial;
   for (int side = 0; side < 6; side++)

@@ -193,23 +193,27 @@ static State unit_state(const ReferenceSpace *space, const ReferenceTable *table
   return state;
 }
 
-/* Adds the equation, tested with `rows` functions from `first` on. */
+typedef struct {
+  int first, count;
+} Span;
+
+/* Adds the equation, tested with the functions of `rows`, for the columns on which it depends. */
 static void integrate(const Element *element, const ReferenceTable *table, const Data *data,
-                      const double *diffusion, Equation *equation, int first, int rows) {
-  if (rows == 0 || table->count == 0) return;
-  const int columns = reference_columns(element->space);
-  double *integrands = zeros(4 * table->count * columns);
+                      const double *diffusion, Equation *equation, Span rows, Span columns) {
+  if (rows.count == 0 || table->count == 0) return;
+  const int stride = reference_columns(element->space);
+  double *integrands = zeros(4 * table->count * columns.count);
   for (int q = 0; q < table->count; q++)
-    for (int column = 0; column < columns; column++) {
-      const State state = unit_state(element->space, table, diffusion, q, column);
+    for (int j = 0; j < columns.count; j++) {
+      const State state = unit_state(element->space, table, diffusion, q, columns.first + j);
       const Integrand r = equation(&data[q], &state);
       for (int k = 0; k < 4; k++)
-        integrands[(4 * q + k) * columns + column] =
+        integrands[(4 * q + k) * columns.count + j] =
             table->points[q].weight * (k ? r.gradient[k - 1] : r.value);
     }
-  cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, rows, columns, 4 * table->count, 1,
-              table->basis + first, table->local, integrands, columns, 1, &element->matrix[first * columns],
-              columns);
+  cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, rows.count, columns.count, 4 * table->count, 1,
+              table->basis + rows.first, table->local, integrands, columns.count, 1,
+              &element->matrix[rows.first * stride + columns.first], stride);
   free(integrands);
 }
 
@@ -217,20 +221,24 @@ double *reference_element(const ReferenceSpace *space, int index, double t) {
   const Scenario *scenario = space->scenario;
   ReferenceTable interior = reference_table(space, index, INTERIOR, space->order);
   Element element = {space, t, interior.measure, INFINITY, zeros(space->local * reference_columns(space))};
+  const Span coarse = {0, space->coarse}, fine = {space->coarse, space->fine};
+  const Span fine_values = {space->local + space->coarse, space->fine},
+             no_rates = {space->local, space->local + 1};
+  const Span all = scenario->steps ? (Span){0, reference_columns(space)} : no_rates;
   for (int face = 0; face < 2 * scenario->shape.dimension; face++) {
     ReferenceTable table = reference_table(space, index, face, space->order);
     Data *data = read_data(&element, &table, face);
     if (table.count) element.h = fmin(element.h, element.volume / table.measure);
-    integrate(&element, &table, data, NULL, fine_face, space->coarse, space->fine);
+    integrate(&element, &table, data, NULL, fine_face, fine, fine_values);
     if (reference_touches(space, index, face) && scenario->sides[face].kind != STRONG)
-      integrate(&element, &table, data, NULL, coarse_boundary, 0, space->coarse);
+      integrate(&element, &table, data, NULL, coarse_boundary, coarse, no_rates);
     free(data);
     reference_table_free(&table);
   }
   Data *data = read_data(&element, &interior, INTERIOR);
   double *diffusion = diffusion_table(space, &interior, data);
-  integrate(&element, &interior, data, diffusion, coarse_interior, 0, space->coarse);
-  integrate(&element, &interior, data, diffusion, fine_interior, space->coarse, space->fine);
+  integrate(&element, &interior, data, diffusion, coarse_interior, coarse, all);
+  integrate(&element, &interior, data, diffusion, fine_interior, fine, all);
   free(diffusion);
   free(data);
   reference_table_free(&interior);

@@ -5,7 +5,7 @@
 #include "reference_space.h"
 
 /* Row i holds the residual tested with local function i, as [M | K | -F]: its dependence on the rates, on
- * the values, and what is left. The caller frees it. */
+ * the values, and what is left. M is left at 0 for a steady problem. The caller frees it. */
 double *reference_element(const ReferenceSpace *space, int element, double t);
 
 static inline int reference_columns(const ReferenceSpace *space) {

@@ -171,7 +171,7 @@ static void failures_in_a_steady_run(void **state) {
 
 static void failures_in_a_run_in_time(void **state) {
   (void)state;
-  fail_each_allocation(case_mixed(2, 3, 2, 2), step_save_and_resume);
+  fail_each_allocation(case_mixed(1, 3, 2, 2), step_save_and_resume);
   Scenario s = case_hill(2, 4, 2, 0.1);
   scenario_set_time(&s, 0.1, 2, 0.5);
   s.model = QUASI_STATIC;

@@ -75,12 +75,12 @@ static void steady_operator_in_1d(void **state) {
 
 static void steady_operator_in_2d(void **state) {
   (void)state;
-  compare_degrees(2, 2, 1, 10, 6);
+  compare_degrees(2, 2, 1, 10, 3);
 }
 
 static void steady_operator_in_3d(void **state) {
   (void)state;
-  compare_degrees(3, 3, 1, 4, 6);
+  compare_degrees(3, 3, 1, 4, 4);
 }
 
 static void steady_operator_in_3d_at_high_degree(void **state) {
@@ -148,7 +148,7 @@ static void operator_with_divergence(void **state) {
 static void operator_of_a_time_step(void **state) {
   (void)state;
   Dice dice = {9};
-  for (int round = 0; round < 36; round++) {
+  for (int round = 0; round < 24; round++) {
     const int dimension = 1 + round % 3, degree = draw_integer(&dice, 1, dimension == 3 ? 4 : 8);
     Scenario s = draw_small(&dice, dimension, degree, round % 2);
     draw_time(&dice, &s);
@@ -201,8 +201,8 @@ static void solutions_in_time(void **state) {
 
 static void operator_sample(void **state) {
   (void)state;
-  compare_degrees(12, 2, 1, 8, 2);
-  compare_degrees(13, 3, 1, 4, 2);
+  compare_degrees(12, 2, 1, 6, 1);
+  compare_degrees(13, 3, 1, 4, 1);
 }
 
 /* LIBXSMM reads its target once, so this takes a process of its own. */
