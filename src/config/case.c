@@ -16,11 +16,12 @@ Status case_count(const Case *c, const char *name, int *count, Error *error) {
   return SUBSCALE_OK;
 }
 
+const char *const element_count_names[3] = {"elements.1", "elements.2", "elements.3"};
+
 Status case_elements(const Case *c, int *elements, Error *error) {
-  static const char *const names[] = {"elements.1", "elements.2", "elements.3"};
   for (int d = 0; d < 3; d++) {
     elements[d] = 1;
-    if (d < c->dimension) TRY(case_count(c, names[d], &elements[d], error));
+    if (d < c->dimension) TRY(case_count(c, element_count_names[d], &elements[d], error));
   }
   return SUBSCALE_OK;
 }

@@ -11,7 +11,8 @@ typedef struct {
   subscale_solver *solver;
   int dimension;
   bool in_time;
-  Warnings warnings; /* the command's own; the solver keeps the library's */
+  bool step_is_inherited; /* from a checkpoint, and not the one that the keys give */
+  Warnings warnings;      /* the command's own; the solver keeps the library's */
 } Case;
 
 /* Allocates nothing large. The monitor may be NULL. Call case_free also after a failure. */
@@ -23,6 +24,7 @@ void case_free(Case *c);
 Status case_result(const Case *c, const char *name, double *value, Error *error);
 /* A result that is a count within the range of an int, such as "degree". */
 Status case_count(const Case *c, const char *name, int *count, Error *error);
+extern const char *const element_count_names[3];
 Status case_elements(const Case *c, int *elements, Error *error);
 
 /* Fills requests.probe_values. */

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "config/case.h"
+
 typedef struct {
   const char *prefix;
   double logarithm; /* of the earlier size over the later; 0 if nothing is refined */
@@ -14,16 +16,15 @@ static double log_ratio(const Outcome *above, const Outcome *below, const char *
 
 /* The mesh is measured in the direction that changes most. A let may set the mesh, the step or both. */
 static Refinement refinement_between(const Axis *axis, const Outcome *earlier, const Outcome *later) {
-  static const char *const directions[] = {"elements.1", "elements.2", "elements.3"};
   Refinement mesh = {MESH_ORDER, 0};
   if (earlier->state != CASE_SOLVED || later->state != CASE_SOLVED) return mesh;
   for (int d = 0; d < 3; d++) {
-    const double logarithm = log_ratio(later, earlier, directions[d]);
+    const double logarithm = log_ratio(later, earlier, element_count_names[d]);
     if (fabs(logarithm) > fabs(mesh.logarithm)) mesh.logarithm = logarithm;
   }
   const double step = log_ratio(earlier, later, "time.step");
-  return mesh.logarithm == 0 && axis->id != KEY_ELEMENTS && !isnan(step) ? (Refinement){STEP_ORDER, step}
-                                                                         : mesh;
+  const bool only_in_time = mesh.logarithm == 0 && axis->id != KEY_ELEMENTS && !isnan(step);
+  return only_in_time ? (Refinement){STEP_ORDER, step} : mesh;
 }
 
 static Status add_order(Outcome *outcome, Refinement refinement, const char *name, double fall,

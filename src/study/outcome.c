@@ -30,14 +30,15 @@ Status outcome_add_summary(Outcome *outcome, const Summary *summary, Error *erro
 }
 
 static Status add_sizes(Summary *row, Case *c, const Config *config, Error *error) {
-  static const char *const directions[] = {"elements.1", "elements.2", "elements.3"};
+  int elements[3];
   TRY(case_create(c, config, NULL, NULL, error));
-  for (int i = 0; i < c->dimension + c->in_time; i++) {
-    Figure figure = {.name = i < c->dimension ? directions[i] : "time.step"};
-    TRY(case_result(c, figure.name, &figure.number, error));
-    TRY(summary_add(row, figure, error));
-  }
-  return SUBSCALE_OK;
+  TRY(case_elements(c, elements, error));
+  for (int d = 0; d < 3 && d < c->dimension; d++)
+    TRY(summary_add(row, (Figure){element_count_names[d], .number = elements[d]}, error));
+  if (!c->in_time) return SUBSCALE_OK;
+  Figure step = {"time.step"};
+  TRY(case_result(c, step.name, &step.number, error));
+  return summary_add(row, step, error);
 }
 
 Status outcome_add_sizes(Outcome *outcome, const Config *config, Error *error) {
