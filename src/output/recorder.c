@@ -35,12 +35,12 @@ static Status protect_checkpoint(const Folder *folder, Error *error) {
   Error damage;
   if (checkpoint_peek(path.text, &done, &planned, &damage) != SUBSCALE_OK)
     return REFUSE(error, "", "%s. Add --overwrite to start afresh and lose it", damage.message);
-  if (done >= planned) return SUBSCALE_OK;
-  return REFUSE(
-      error, "",
-      "%s is the checkpoint of an unfinished run, at step %.0f of %.0f. Add --resume to go on from it, "
-      "or --overwrite to start afresh and lose it",
-      path.text, done, planned);
+  /* A run that was resumed to a later end and killed may still have its earlier, complete checkpoint. */
+  if (done >= planned && path_exists(path_in(folder->path, SUMMARY_FILE).text)) return SUBSCALE_OK;
+  return REFUSE(error, "",
+                "%s is the checkpoint of an unfinished run, at step %.0f. Add --resume to go on from it, or "
+                "--overwrite to start afresh and lose it",
+                path.text, done);
 }
 
 static Status check_frame_names(const Folder *folder, Error *error) {

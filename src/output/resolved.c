@@ -32,7 +32,17 @@ static Origin origin_of(const char *geometry_path) {
   return origin;
 }
 
+static Status print_inherited_time(FILE *stream, const Case *c, const Entry *entry, Error *error) {
+  double step = 0, steps = 0;
+  TRY(case_result(c, "time.step", &step, error));
+  TRY(case_result(c, "time.steps", &steps, error));
+  config_print_line(stream, entry->key, number_format(entry->id == KEY_TIME_END ? steps * step : step).text);
+  return SUBSCALE_OK;
+}
+
 static Status print_entry(FILE *stream, const Case *c, const Entry *entry, Error *error) {
+  if (c->step_is_inherited && (entry->id == KEY_TIME_STEP || entry->id == KEY_TIME_END))
+    return print_inherited_time(stream, c, entry, error);
   char absolute[PATH_MAX];
   const char *geometry = entry->id == KEY_GEOMETRY ? c->binding.geometry_path : NULL;
   if (geometry && !realpath(geometry, absolute))

@@ -154,10 +154,15 @@ static Status read_plan(Series *series, Error *error) {
 }
 
 Status series_load(Series *series, Error *error) {
-  subscale_solver *solver = series->recorder->c->solver;
+  Case *c = series->recorder->c;
   const Path checkpoint = path_in(series->recorder->folder.path, CHECKPOINT_FILE);
-  TRY(binding_identity(&series->recorder->c->binding, &series->identity, error));
-  return solver_outcome(solver, subscale_solver_load(solver, checkpoint.text, series->identity), error);
+  double fitted = 0, kept = 0;
+  TRY(binding_identity(&c->binding, &series->identity, error));
+  TRY(case_result(c, "time.step", &fitted, error));
+  TRY(solver_outcome(c->solver, subscale_solver_load(c->solver, checkpoint.text, series->identity), error));
+  TRY(case_result(c, "time.step", &kept, error));
+  c->step_is_inherited = kept != fitted;
+  return SUBSCALE_OK;
 }
 
 Status series_begin(Series *series, Start start, Error *error) {

@@ -100,6 +100,16 @@ def test_no_convergence_leaves_nothing_that_passes_for_a_solution(subscale):
     assert summary["converged"] is False and summary["residual"] > 1e-10 and "integral" not in summary
 
 
+def test_a_blow_up_stops_and_names_the_cure(subscale):
+    config = subscale.config("elements = 3\ndegree = 6\nvelocity.x = 0.5 - y\nvelocity.y = x - 0.5\n"
+                             "boundary.value = 0\nboundary.enforce = strong\ninitial = 1e140*x*y\n"
+                             "time.end = 2000\ntime.step = 0.25\ntime.rho = 1\n")
+    done = subscale("run", config, "subscale.model=quasi-static", status=1)
+    assert re.search("^warning: .*grown.*stable", done.stderr, re.M)
+    assert re.search("^error: .*finite.*stable", done.stderr, re.M)
+    assert done.stdout == "" and not os.path.exists("results/case/summary.json")
+
+
 def test_a_failed_write_to_standard_output_exits_1(subscale):
     with open("/dev/full", "w") as full:
         process = subscale.start("keys", stdout=full)

@@ -44,6 +44,7 @@ def test_a_resumed_run_keeps_its_step_and_its_earlier_frames(subscale):
     summary = subscale.run(config, "output=cut", "time.end=0.32", "--resume")
     assert (summary["steps"], summary["time"]) == (10, 10 / 32)
     assert [time for time, _ in frames("cut")] == [7 / 32, 10 / 32]
+    assert results(subscale.run("cut/resolved.cfg", "output=again")) == results(summary)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -169,3 +170,4 @@ def test_a_step_that_fails_is_in_no_output(subscale):
     after = contents("cut")
     assert all(after[name] == before[name] for name in ("checkpoint.bin", "history.csv"))
     assert "summary.json" not in after
+    assert "unfinished run" in subscale.refusal("run", config, "output=cut")
