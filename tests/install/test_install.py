@@ -83,6 +83,8 @@ def test_the_installed_command_solves_and_plots_an_installed_config(prefix, tmp_
 
 @pytest.mark.parametrize("static", [False, True])
 def test_steady_example(prefix, static):
+    if static and "-lomp" in flags(prefix, "--static"):
+        pytest.skip("clang's OpenMP runtime comes only as a shared library")
     result = values(example(prefix, "steady", static=static)())
     assert 0 < result["error_l2"] < 1e-5
     assert result["centre"] == pytest.approx(1, abs=1e-4)
