@@ -71,7 +71,7 @@ static void add_solution(Results *results, const subscale_solver *solver) {
       {"integral", solved, list, INTEGRALS, integrals->integral},
       {"min", solved, list, EXTREMES, measures->extremes.least},
       {"max", solved, list, EXTREMES, measures->extremes.most},
-      {"subscale_l2", solved, list && problem->method == METHOD_SUBSCALES, INTEGRALS, integrals->fine_l2},
+      {"subscale_l2", solved, list, INTEGRALS, integrals->fine_l2},
       {"error_l2", exact, list, ERRORS, measures->error_l2},
       {"error_h1", exact, list, ERRORS, measures->error_h1},
       {"error_supg", exact, list, SUPG_ERROR, measures->error_supg},

@@ -44,15 +44,37 @@ KERNEL Vec load(const double *from) {
 KERNEL void store(double *to, Vec value) {
   *(UnalignedVec *)to = value;
 }
+/* Keeps a loaded value from being loaded again as an operand of each use, which the load ports cannot afford.
+ */
+KERNEL Vec in_register(Vec value) {
+#if WIDTH == 8
+  __asm__("" : "+v"(value));
+#endif
+  return value;
+}
+
 KERNEL Vec splat(double value) {
   return value - (Vec){0};
 }
 KERNEL Vec choose(Mask mask, Vec yes, Vec no) {
   return (Vec)((mask & (Mask)yes) | (~mask & (Mask)no));
 }
+#if WIDTH == 8
+KERNEL Vec larger(Vec a, Vec b) {
+  return _mm512_max_pd(a, b);
+}
+KERNEL Vec smaller(Vec a, Vec b) {
+  return _mm512_min_pd(a, b);
+}
+#else
 KERNEL Vec larger(Vec a, Vec b) {
   return choose(a > b, a, b);
 }
+KERNEL Vec smaller(Vec a, Vec b) {
+  return choose(a < b, a, b);
+}
+#endif
+
 KERNEL Vec magnitude(Vec a) {
   return (Vec)((Mask)a & INT64_MAX);
 }

@@ -22,6 +22,13 @@ KERNEL Vec advance(Cycle *from) {
 static void multiply_add(const Values *a, const Values *b, const Values *c, size_t count, double *out) {
   Cycle first = cycle(a), second = cycle(b), third = cycle(c);
   const double scale = a->scale, added = c->scale;
+  if (a->period >= count && b->period >= count && (added == 0 || c->period >= count)) { /* the usual case */
+    const double *x = a->at, *y = b->at, *z = c->at;
+    for (size_t i = 0; added == 0 && i < count; i += WIDTH) store(out + i, scale * load(x + i) * load(y + i));
+    for (size_t i = 0; added != 0 && i < count; i += WIDTH)
+      store(out + i, scale * load(x + i) * load(y + i) + added * load(z + i));
+    return;
+  }
   for (size_t i = 0; i < count; i += WIDTH)
     store(out + i, scale * advance(&first) * advance(&second) + added * advance(&third));
 }
@@ -51,10 +58,10 @@ static double sum(const double *a, size_t count) {
 
 static Range range(const double *a, size_t count) {
   Vec least = load(a), most = least;
-  Mask finite = least == least;
+  Mask finite = ~(Mask){0};
   for (size_t i = 0; i < count; i += WIDTH) {
     const Vec value = load(a + i);
-    least = choose(value < least, value, least);
+    least = smaller(value, least);
     most = larger(value, most);
     finite &= magnitude(value) < (double)INFINITY;
   }

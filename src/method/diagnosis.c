@@ -1,5 +1,7 @@
 #include "method/diagnosis.h"
 
+#include <string.h>
+
 /* Geometry files have about seven digits, so a flow along a side may seem to cross it by this much. */
 static bool crosses(const Survey *survey, double normal_speed) {
   return normal_speed > 1e-6 * survey->speed;
@@ -54,28 +56,46 @@ void warn_of_divergence(const Problem *problem, const Survey *survey, Warnings *
                  : "convective form, with a.grad(u); `advection = conservative` has div(a u)");
 }
 
-static void warn_of_side(const Problem *problem, const Survey *survey, int side, Warnings *warnings) {
-  const SideSurvey *found = &survey->sides[side];
-  const SideKind kind = problem->sides[side].kind;
-  if (kind == SIDE_FLUX && crosses(survey, found->inflow))
-    warn_about(
-        warnings, side_key(problem, side).text,
-        "flow enters through the %s side, which has a flux and no value: the solution may be unstable. "
-        "Consider boundary.%s.inflow",
-        side_names[side], side_names[side]);
-  if (kind == SIDE_STRONG && crosses(survey, found->outflow) && found->peclet > 1)
-    warn_about(
-        warnings, side_key(problem, side).text,
-        "flow leaves through the %s side, where the value is strong and the mesh cannot resolve a boundary "
-        "layer. If one forms, the solution will oscillate; `enforce = weak` avoids that",
-        side_names[side]);
+/* "left side", "left and top sides", "left, right and top sides" */
+static KeyName name_sides(SideSet sides) {
+  KeyName list = {""};
+  for (SideSet left = sides; left; left &= left - 1) {
+    const SideSet after = left & (left - 1);
+    const size_t used = strlen(list.text);
+    format_text(list.text + used, sizeof list.text - used, "%s%s", side_names[__builtin_ctz(left)],
+                after & (after - 1) ? ", "
+                : after             ? " and "
+                : left == sides     ? " side"
+                                    : " sides");
+  }
+  return list;
+}
+
+static void warn_of_sides(const Problem *problem, const Survey *survey, Warnings *warnings) {
+  SideSet open = 0, layered = 0;
+  for (int side = 0; side < SIDE_COUNT; side++) {
+    const SideSurvey *found = &survey->sides[side];
+    const SideKind kind = problem->sides[side].kind;
+    open |= (SideSet)(kind == SIDE_FLUX && crosses(survey, found->inflow)) << side;
+    layered |= (SideSet)(kind == SIDE_STRONG && crosses(survey, found->outflow) && found->peclet > 1) << side;
+  }
+  if (open)
+    warn_about(warnings, side_key(problem, __builtin_ctz(open)).text,
+               "flow enters through the %s, with a flux and no value: the solution may be unstable. Consider "
+               "boundary.%s.inflow",
+               name_sides(open).text, side_names[__builtin_ctz(open)]);
+  if (layered)
+    warn_about(warnings, side_key(problem, __builtin_ctz(layered)).text,
+               "flow leaves through the %s, where the value is strong and the mesh cannot resolve an outflow "
+               "boundary layer. If one forms, the solution will oscillate; `enforce = weak` avoids that",
+               name_sides(layered).text);
 }
 
 Status diagnose(const Problem *problem, const Survey *survey, Warnings *warnings, Error *error) {
   TRY(diagnose_inflow(problem, survey, error));
   if (!problem->timed) TRY(diagnose_steady(problem, survey, error));
   if (survey->instant.divergent) warn_of_divergence(problem, survey, warnings);
-  for (int side = 0; side < SIDE_COUNT; side++) warn_of_side(problem, survey, side, warnings);
+  warn_of_sides(problem, survey, warnings);
   for (int d = 0; d < problem->dimension; d++)
     if (map_has_seam(&problem->map, d))
       warn_about(

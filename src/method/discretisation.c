@@ -27,6 +27,7 @@ static void choose_fine_space(Discretisation *space) {
   const int degree = space->axes[0].degree, fine_degree = space->scheme.fine_degree;
   const Method method = space->scheme.method;
   space->rule = rule_gauss((method == METHOD_SUBSCALES ? max_int(degree, fine_degree) : degree) + 1);
+  modes_tabulate(&space->nodal, NODAL, space->rule.count, &space->rule);
   const int count = method == METHOD_SUBSCALES ? fine_degree + 1 : method == METHOD_SUPG ? degree + 1 : 0;
   element_basis_create(&space->fine, method == METHOD_SUPG ? NODAL : LEGENDRE, space->dimension, count,
                        &space->rule);

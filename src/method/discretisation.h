@@ -37,6 +37,7 @@ typedef struct {
   Scheme scheme;
   Axis axes[3];
   Rule rule;
+  Modes nodal; /* the Lagrange polynomials of the rule's points */
   Table gauss[3], ends[3][2];
   ElementBasis fine;
   Tiling tiling;

@@ -31,11 +31,30 @@ static void refuse_fold(const Points *points) {
         value_at(points->determinant, index) < 0 ? "changes sign" : "is 0");
 }
 
-static void note_divergence(const Points *points, const Medium *medium, double time) {
+/* Whether the interpolant of the flow on each element has no divergence. That needs no further values of the
+ * velocity, and holds for a polynomial one, or a smooth one on a fine mesh. */
+static bool interpolant_is_solenoidal(const Points *points, const Values flow[3]) {
+  Work *work = points->work;
+  const Run *run = &points->run;
+  const Modes *nodal = &points->space->nodal;
+  const Matrix derivative = {nodal->table[SLOPE][0], nodal->count, nodal->count, 1, MAX_POINTS};
+  double *divergence = work_take_zeros(work, run_length(run)), largest = 0;
+  for (int d = 0; d < points->space->dimension; d++) {
+    const size_t line = run_period(run, d);
+    largest = fmax(largest, values_largest(work, flow[d]));
+    if (flow[d].period >= line)
+      contract(work, derivative, run_length(run) / line, line / nodal->count,
+               values_array(work, flow[d], run_length(run)), true, divergence);
+  }
+  return values_largest(work, array_of(divergence, run_length(run))) <= 1e-12 * largest;
+}
+
+static void note_divergence(const Points *points, const Medium *medium, const Values flow[3], double time) {
   Work *work = points->work;
   const Problem *problem = points->space->problem;
   Values divergence = uniform(0);
-  for (int c = 0; c < problem->dimension; c++) {
+  const bool suspect = !interpolant_is_solenoidal(points, flow);
+  for (int c = 0; suspect && c < problem->dimension; c++) {
     const Values stretching = field_derivative_at(points, &problem->velocity[c], time, c);
     work_note_peak(work, STRETCHING, values_largest(work, stretching));
     divergence = plus(work, divergence, stretching);
@@ -53,13 +72,14 @@ static void survey_run(const Points *points, Instant instant) {
   const double diffusivity = values_largest(work, medium.diffusivity);
   work_note_peak(work, DIFFUSIVITY, diffusivity);
   work_note_peak(work, REACTION, values_largest(work, medium.reaction));
-  note_divergence(points, &medium, instant.time);
+  Values flow[3];
+  for (int d = 0; d < 3; d++) flow[d] = flow_across(points, &medium, d);
+  note_divergence(points, &medium, flow, instant.time);
   const Values per_measure = reciprocal(work, points->measure);
   for (int d = 0; d < points->space->dimension; d++) {
     const double inverse_size = values_largest(work, product(work, points_area(points, d), per_measure));
     work_note_peak(work, SPEED, values_largest(work, medium.velocity[d]));
-    work_note_peak(work, CROSSING_RATE,
-                   values_largest(work, product(work, flow_across(points, &medium, d), per_measure)));
+    work_note_peak(work, CROSSING_RATE, values_largest(work, product(work, flow[d], per_measure)));
     work_note_peak(work, DIFFUSION_RATE, diffusivity * inverse_size * inverse_size);
     work_note_peak(work, INVERSE_SIZE, inverse_size);
   }

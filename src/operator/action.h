@@ -17,14 +17,35 @@ typedef struct {
   double *y, *kept; /* either may be NULL, as may `given` */
 } Action;
 
-/* For the batches of a row from `element` on. The kernel adds its own layout. */
-static inline FineRow fine_row(const Action *action, const int element[3], int batches) {
-  const size_t place = action->given || action->kept ? fine_place(action->space, element) : 0;
+/* Where a tile's subscales and factors are. */
+typedef struct {
+  const Action *action;
+  BatchLu first_lu; /* of all the tiles; entries is NULL for none */
+  TileBatches vectors, factors;
+} FineTile;
+
+/* Also starts to fetch the tile's first factors; each batch then fetches for a later one. */
+static inline FineTile fine_tile(const Action *action, const Tile *tile) {
+  FineTile fine = {.action = action, .vectors = tiling_batches_of(&action->space->tiling, tile)};
+  if (!action->factors || !action->factors->first.entries) return fine;
+  fine.first_lu = action->factors->first;
+  fine.factors = tiling_batches_of(&action->factors->distinct, tile);
+  const double *entries = batch_lu_at(fine.first_lu, fine.factors.first).entries;
+  for (int i = 0; i < FETCH_DISTANCE; i += LANES) __builtin_prefetch(entries + i, 0, 2);
+  return fine;
+}
+
+/* For row (j, k) of the tile. The kernel adds its own layout. */
+static inline FineRow fine_row(const FineTile *tile, int j, int k, int batches) {
+  const Action *action = tile->action;
+  const size_t place = batch_of_row(&tile->vectors, j, k) * action->space->fine.size * LANES;
   return (FineRow){.size = action->space->fine.size,
                    .batches = batches,
-                   .lu = action->factors && action->space->fine.size ? blocks_at(action->factors, element)
-                                                                     : (BatchLu){0},
+                   .lu = tile->first_lu.entries
+                             ? batch_lu_at(tile->first_lu, batch_of_row(&tile->factors, j, k))
+                             : tile->first_lu,
                    .shared = action->factors && !(action->factors->directions & 1),
+                   .fetches = tile->factors.step[0] || tile->factors.step[1],
                    .given = action->given ? action->given + place : NULL,
                    .kept = action->kept ? action->kept + place : NULL};
 }

@@ -17,6 +17,9 @@ typedef struct {
 
 enum { NOT_PIVOTED = UINT16_MAX };
 
+/* Streams from memory are fetched this many doubles ahead, which covers its latency at full bandwidth. */
+enum { FETCH_DISTANCE = 1024 };
+
 /* Factors in place: in the lanes where no pivoting is needed, which is the rule, and otherwise by LAPACK. */
 void batch_lu_factor(BatchLu lu, Work *work);
 
@@ -29,6 +32,7 @@ typedef struct {
   int size, batches;
   BatchLu lu;          /* of the first batch; entries is NULL for none */
   bool shared;         /* every batch has the same factors */
+  bool fetches;        /* the factors are a stream from memory, to be fetched ahead */
   const double *given; /* NULL for zero */
   double *kept;        /* may be NULL */
   size_t batch_step;
@@ -39,19 +43,19 @@ static inline size_t batch_lu_length(BatchLu lu) {
   return (size_t)lu.size * (lu.diagonal ? 1 : lu.size) * LANES;
 }
 
+/* In an array of batches. */
+static inline BatchLu batch_lu_at(BatchLu first, size_t batch) {
+  first.entries += batch * batch_lu_length(first);
+  first.order += batch * first.size * LANES;
+  return first;
+}
+
 /* Moves on to the next batch. */
 static inline void fine_row_advance(FineRow *row) {
   const size_t vector = (size_t)row->size * LANES;
   if (row->given) row->given += vector;
   if (row->kept) row->kept += vector;
-  if (row->lu.entries && !row->shared) row->lu.entries += batch_lu_length(row->lu), row->lu.order += vector;
-}
-
-/* Starts to fetch the factors of the first batch. */
-static inline void fine_row_prefetch(const FineRow *row) {
-  if (!row->lu.entries || row->lu.size > 8) return;
-  __builtin_prefetch(row->lu.order, 0, 2);
-  for (size_t i = 0; i < batch_lu_length(row->lu); i += LANES) __builtin_prefetch(row->lu.entries + i, 0, 2);
+  if (row->lu.entries && !row->shared) row->lu = batch_lu_at(row->lu, 1);
 }
 
 typedef struct {

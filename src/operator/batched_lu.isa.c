@@ -76,6 +76,11 @@ KERNEL bool is_plain(BatchLu lu) {
 
 /* `plain` promises factors that are dense and not pivoted. */
 KERNEL void close_batch(const FineRow *row, bool plain, int size, Vec *x, double *values) {
+  if (plain && row->fetches) {
+    prefetch((const double *)(row->lu.order + FETCH_DISTANCE / size));
+    UNROLL
+    for (int i = 0; i < size * size; i++) prefetch(row->lu.entries + FETCH_DISTANCE + i * LANES);
+  }
   for (int lane = 0; lane < LANES; lane += WIDTH) {
     UNROLL
     for (int m = 0; m < size; m++) x[m] = -load(values + row->offsets[m] + lane);

@@ -21,12 +21,8 @@ double blocks_bytes(const Discretisation *space, Form form) {
          (double)(batch_lu_length(blocks.first) * sizeof(double) + vector_length(&blocks) * sizeof(uint16_t));
 }
 
-BatchLu blocks_at(const Blocks *blocks, const int element[3]) {
-  const size_t batch = tiling_batch(&blocks->distinct, element);
-  BatchLu lu = blocks->first;
-  lu.entries += batch * batch_lu_length(blocks->first);
-  lu.order += batch * vector_length(blocks);
-  return lu;
+static BatchLu blocks_at(const Blocks *blocks, const int element[3]) {
+  return batch_lu_at(blocks->first, tiling_batch(&blocks->distinct, element));
 }
 
 typedef struct {
@@ -86,12 +82,13 @@ static void multiply_tile(void *context, const Tile *tile, Work *work) {
   const Multiplying *product = context;
   const Discretisation *space = product->blocks->space;
   const LuKernels *kernels = ISA_SELECT(lu_kernels, work->isa);
+  const TileBatches batches = tiling_batches_of(&product->blocks->distinct, tile);
   size_t place = fine_place(space, tile->first);
   for (int k = 0; k < tile->count[2]; k++)
     for (int j = 0; j < tile->count[1]; j++)
-      for (int i = 0; i < tile->count[0]; i += LANES, place += vector_length(product->blocks)) {
-        const BatchLu block = blocks_at(
-            product->blocks, (const int[]){tile->first[0] + i, tile->first[1] + j, tile->first[2] + k});
+      for (int i = 0; i * LANES < tile->count[0]; i++, place += vector_length(product->blocks)) {
+        const BatchLu block =
+            batch_lu_at(product->blocks->first, batch_of_row(&batches, j, k) + i * batches.step[0]);
         kernels->multiply_add(block.size, block.entries, product->scale, product->x + place,
                               product->y + place);
       }

@@ -17,8 +17,6 @@ Status blocks_create(Blocks *blocks, const Discretisation *space, Form form, Ins
                      Arena *arena, Error *error);
 double blocks_bytes(const Discretisation *space, Form form);
 
-/* Those of the batch that holds an element. */
-BatchLu blocks_at(const Blocks *blocks, const int element[3]);
 /* y += scale A x on vectors of subscales, for blocks that are not factored. */
 Status blocks_multiply_add(const Blocks *blocks, double scale, const double *x, double *y, Error *error);
 

@@ -95,6 +95,8 @@ typedef struct {
   const Tile *tile;
   Work *work;
   Lengths n;
+  FineTile fine;
+  TileBatches stored;
   Batch batch;
   BatchPasses passes;
   double (*scales)[TERM_COUNT];
@@ -111,7 +113,7 @@ static void prepare_terms(Pass *pass) {
   pass->batch.scales = (const double(*)[TERM_COUNT])pass->scales;
   for (Term term = 0; term < TERM_COUNT; term++) {
     const int rank = data->separation->terms[term].x_rank;
-    for (size_t l = 0; l < pass->n.line_count; l++) pass->scales[l][term] = 1;
+    for (size_t l = 0; l < pass->n.line_count; l++) pass->scales[l][term] = data->slot[term] >= 0 || rank > 1;
     pass->batch.terms[term] = zero_line;
     pass->expanded[term] = NULL;
     if (!uses(pass->kernel->terms, term)) continue;
@@ -120,15 +122,23 @@ static void prepare_terms(Pass *pass) {
     } else if (rank > 1) {
       pass->batch.terms[term] = pass->expanded[term] = work_take(pass->work, pass->n.term_array);
       pass->batch.line_step[term] = line;
-      pass->line_weights[term] = work_take(pass->work, pass->n.line_count * rank);
+      pass->line_weights[term] = work_take_zeros(pass->work, pass->n.line_count * rank);
     }
   }
+}
+
+static bool all_stored(const QuadratureKernel *kernel) {
+  bool all = true;
+  for (int k = 0; k < kernel->data->space->dimension; k++)
+    for (int l = 0; l <= k; l++)
+      all &= kernel->data->slot[TERM_FLOW + k] >= 0 && kernel->data->slot[diffusion_term(k, l)] >= 0 &&
+             uses(kernel->terms, diffusion_term(k, l));
+  return all;
 }
 
 static void prepare(Pass *pass, int shift) {
   const Discretisation *space = pass->action->space;
   const unsigned terms = pass->kernel->terms;
-  const int stored = pass->kernel->data->stored;
   pass->batch = (Batch){.dimension = space->dimension,
                         .degree = space->axes[0].degree,
                         .points = space->rule.count,
@@ -137,39 +147,49 @@ static void prepare(Pass *pass, int shift) {
                         .form = pass->kernel->form,
                         .residual_divergence = divergence_in_residual(space->problem),
                         .sink_divergence = divergence_by_parts(space->problem),
-                        .has_mass = pass->kernel->form.mass != 0,
-                        .has_reaction = uses(terms, TERM_REACTION) || uses(terms, TERM_DIVERGENCE),
-                        .has_cross_diffusion = terms >> diffusion_term(1, 2) & 7,
-                        .has_weight = uses(terms, TERM_INVERSE_WEIGHT),
+                        .has = {.mass = pass->kernel->form.mass != 0,
+                                .reaction = uses(terms, TERM_REACTION) || uses(terms, TERM_DIVERGENCE),
+                                .cross_diffusion = terms >> diffusion_term(1, 2) & 7,
+                                .weight = uses(terms, TERM_INVERSE_WEIGHT)},
                         .pitch = pass->kernel->pitch,
                         .shift = shift,
-                        .fetches = divide_up(stored, pass->work->isa == ISA_AVX512 ? 2 : 4),
+                        .stored = pass->kernel->data->stored,
                         .kept = work_take(pass->work, 4 * pass->n.term_array),
                         .partial = work_take(pass->work, 3 * pass->n.term_array),
                         .modal = work_take(pass->work, pass->n.term_array)};
-  const Batch *batch = &pass->batch;
-  pass->passes = ISA_SELECT(quadrature_kernels, pass->work->isa)
-                     ->select(batch->dimension, batch->degree, batch->points, batch->modes);
+  pass->passes =
+      ISA_SELECT(quadrature_kernels, pass->work->isa)->select(&pass->batch, all_stored(pass->kernel));
   for (int mode = 0; mode < space->fine.size; mode++) pass->offsets[mode] = (size_t)mode * LANES;
   prepare_terms(pass);
 }
 
-/* The y and z factors of the separated terms on the lines of one row of elements. */
+/* The y and z factors of one separated term on the lines of a row of elements: to[line * step + r]. */
+static void weigh_term(const SeparatedTerm *term, bool weighted, const Table *y, const Table *z,
+                       const int element[3], size_t step, double *to) {
+  const int across = y->rule.count, deep = z->rule.count;
+  for (int r = 0; r < term->x_rank; r++)
+    for (int s = 0, started = 0; s < term->z_rank; s++) {
+      if (!term->y[r][s]) continue;
+      double in_z[MAX_POINTS], *weight = to + r;
+      for (int k = 0; k < deep; k++)
+        in_z[k] = term->z[s][k * z->stride + element[2]] * (weighted ? z->rule.weight[k] : 1);
+      for (int j = 0; j < across; j++) {
+        const double in_y = term->y[r][s][j * y->stride + element[1]] * (weighted ? y->rule.weight[j] : 1);
+        for (int k = 0; k < deep; k++, weight += step) *weight = (started ? *weight : 0) + in_y * in_z[k];
+      }
+      started = 1;
+    }
+}
+
 static void weigh_lines(Pass *pass, const int element[3]) {
   const PointData *data = pass->kernel->data;
-  const Table *y = &data->space->gauss[1], *z = &data->space->gauss[2];
-  for (Term which = 0; which < TERM_COUNT; which++) {
-    if (!uses(pass->kernel->terms, which) || data->slot[which] >= 0) continue;
+  for (unsigned left = pass->kernel->terms; left; left &= left - 1) {
+    const Term which = __builtin_ctz(left);
     const SeparatedTerm *term = &data->separation->terms[which];
-    for (int j = 0, line = 0; j < y->rule.count; j++)
-      for (int k = 0; k < z->rule.count; k++, line++) {
-        const double weight = term_takes_weights(which) ? y->rule.weight[j] * z->rule.weight[k] : 1;
-        double *to = pass->expanded[which] ? pass->line_weights[which] + line * term->x_rank
-                                           : &pass->scales[line][which];
-        for (int r = 0; r < term->x_rank; r++)
-          to[r] =
-              weight * separated_line_weight(term, r, j * y->stride + element[1], k * z->stride + element[2]);
-      }
+    if (data->slot[which] >= 0) continue;
+    weigh_term(term, term_takes_weights(which), &data->space->gauss[1], &data->space->gauss[2], element,
+               pass->expanded[which] ? term->x_rank : TERM_COUNT,
+               pass->expanded[which] ? pass->line_weights[which] : &pass->scales[0][which]);
   }
 }
 
@@ -178,9 +198,10 @@ static void point_at_batch(Pass *pass, int batch_in_x, const double *stored) {
   Batch *batch = &pass->batch;
   const size_t line = (size_t)batch->points * LANES;
   batch->splines = data->x_splines + batch_in_x * line * (batch->degree + 1) * 2;
-  batch->ahead = stored + data->batch_length / 2; /* the first pass reads twice as fast as we fetch */
-  for (Term term = 0; term < TERM_COUNT; term++) {
-    if (!uses(pass->kernel->terms, term)) continue;
+  batch->ahead =
+      stored + data->batch_length / 2 + FETCH_DISTANCE; /* the first pass reads at twice the pace */
+  for (unsigned left = pass->kernel->terms; left; left &= left - 1) {
+    const Term term = __builtin_ctz(left);
     const int rank = data->separation->terms[term].x_rank;
     if (data->slot[term] >= 0)
       batch->terms[term] = stored + data->slot[term] * line;
@@ -196,20 +217,21 @@ static void point_at_batch(Pass *pass, int batch_in_x, const double *stored) {
 static void run_lanes(Pass *pass, const int first[3], const double *lines_in, double *lines_out) {
   const PointData *data = pass->kernel->data;
   const Action *action = pass->action;
-  const double *stored = data->values + tiling_batch(&data->distinct, first) * data->batch_length;
+  const int j = first[1] - pass->tile->first[1], k = first[2] - pass->tile->first[2];
+  const double *stored = data->values + batch_of_row(&pass->stored, j, k) * data->batch_length;
   const LuKernels *lu = ISA_SELECT(lu_kernels, pass->work->isa);
-  FineRow fine = fine_row(action, first, 1);
+  FineRow fine = fine_row(&pass->fine, j, k, 1);
   fine.offsets = pass->offsets;
   weigh_lines(pass, first);
   for (int lane = 0; lane < pass->tile->count[0]; lane += LANES, fine_row_advance(&fine)) {
     point_at_batch(pass, (first[0] + lane) / LANES, stored);
     pass->batch.rows_in = lines_in + lane;
     pass->batch.rows_out = lines_out + lane;
-    fine_row_prefetch(&fine);
+
     pass->passes.to_moments(&pass->batch);
     if (fine.size) lu->close_row(&fine, pass->batch.modal);
     if (action->y) pass->passes.to_rows(&pass->batch);
-    if (data->directions & 1) stored += data->batch_length;
+    stored += pass->stored.step[0] * data->batch_length;
   }
 }
 
@@ -278,11 +300,13 @@ void quadrature_tile(const QuadratureKernel *kernel, const Action *action, const
   double *in = work_take(work, pass.n.window), *out = work_take_zeros(work, pass.n.window);
   double *const lines[2] = {work_take(work, pass.n.lines), work_take(work, pass.n.lines)};
 
-  window_gather(&window, action->x, in);
+  pass.fine = fine_tile(action, tile);
+  pass.stored = tiling_batches_of(&kernel->data->distinct, tile);
+  window_gather(&window, action->x, action->y, in, work->isa);
   if (space->dimension == 1) run_lanes(&pass, tile->first, in, out);
   if (space->dimension == 2) run_layer(&pass, 0, in, out, lines);
   if (space->dimension == 3) run_layers(&pass, &window, in, out, lines);
-  if (action->y) window_scatter_add(&window, out, action->y);
+  if (action->y) window_scatter_add(&window, out, action->y, work->isa);
 }
 
 /* Flops at one point: a product and a sum count 2, and forming a separated term from its factors counts. */

@@ -4,17 +4,22 @@
 
 #include "method/terms.h"
 
+/* The terms that many problems lack. */
+typedef struct {
+  bool mass, reaction, cross_diffusion, weight;
+} Features;
+
 typedef struct {
   int dimension, degree, points, modes;
   const Modes *fine;
   Form form;
   double residual_divergence, sink_divergence; /* the weights of delta beside c */
-  bool has_mass, has_reaction, has_cross_diffusion, has_weight;
+  Features has;
 
   /* [value, then slope in y, in z][line][pitch]; function i of lane e is at [i * shift + e]. */
   const double *rows_in;
   double *rows_out;
-  int pitch, shift;
+  size_t pitch, shift;
   const double *splines; /* [point][function][VALUE or SLOPE][lane] */
 
   /* Term t at point q of a line is scales[line][t] * terms[t][line * line_step[t] + q * LANES]. */
@@ -22,9 +27,8 @@ typedef struct {
   size_t line_step[TERM_COUNT];
   const double (*scales)[TERM_COUNT];
 
-  /* The stream of stored terms is fetched ahead, this many cache lines at each point of each pass. */
-  const double *ahead;
-  int fetches;
+  int stored;          /* terms in the stream from memory */
+  const double *ahead; /* how far that has been fetched */
 
   double *kept;    /* between the passes: [line][point][u, then the diffusive flux][lane] */
   double *partial; /* moments that are contracted only in x, or subscales that are not yet */
@@ -38,7 +42,8 @@ typedef struct {
 } BatchPasses;
 
 typedef struct {
-  BatchPasses (*select)(int dimension, int degree, int points, int modes);
+  /* `all_stored`: every component of the flow and the diffusion is in use, and stored. */
+  BatchPasses (*select)(const Batch *batch, bool all_stored);
 } QuadratureKernels;
 ISA_DECLARE(QuadratureKernels, quadrature_kernels);
 

@@ -113,17 +113,20 @@ static void to_coarse(const SeparatedKernel *kernel, Coupling coupling, const Ti
   }
 }
 
-static void close_subscales(const SeparatedKernel *kernel, const Action *action, const Tile *tile,
+static void close_subscales(const SeparatedKernel *kernel, const FineTile *where, const Tile *tile,
                             double *fine, Work *work) {
   const size_t modes = kernel->space->fine.count;
   const LuKernels *lu = ISA_SELECT(lu_kernels, work->isa);
-  for (int k = 0; k < tile->count[2]; k++)
-    for (int j = 0; j < tile->count[1]; j++) {
-      FineRow row = fine_row(action, (const int[]){tile->first[0], tile->first[1] + j, tile->first[2] + k},
-                             divide_up(tile->count[0], LANES));
+  const int inner = where->factors.step[2] == 0 ? 2 : 1; /* rows that share factors go one after another */
+  int at[3] = {0};
+  for (; at[3 - inner] < tile->count[3 - inner]; at[3 - inner]++)
+    for (at[inner] = 0; at[inner] < tile->count[inner]; at[inner]++) {
+      FineRow row = fine_row(where, at[1], at[2], divide_up(tile->count[0], LANES));
       row.batch_step = modes * LANES;
       row.offsets = kernel->mode_offsets;
-      lu->close_row(&row, fine + modes * (k * kernel->fine.plane + (size_t)j * kernel->fine.extent[0]));
+      row.fetches &= inner == 1 || at[2] == 0;
+      lu->close_row(&row,
+                    fine + modes * (at[2] * kernel->fine.plane + (size_t)at[1] * kernel->fine.extent[0]));
     }
 }
 
@@ -140,13 +143,14 @@ void separated_tile(const SeparatedKernel *kernel, const Action *action, const T
   double *fine = has(kernel, FINE_COARSE) ? work_take(work, fine_length) : work_take_zeros(work, fine_length);
   const size_t mark = work->used;
 
-  window_gather(&window, action->x, in);
+  const FineTile where = fine_tile(action, tile);
+  window_gather(&window, action->x, action->y, in, work->isa);
   if (has(kernel, FINE_COARSE)) to_fine(kernel, tile, in, fine, work);
-  if (kernel->space->fine.size) close_subscales(kernel, action, tile, fine, work);
+  if (kernel->space->fine.size) close_subscales(kernel, &where, tile, fine, work);
   if (!action->y) return;
   work->used = mark;
   if (has(kernel, COARSE_FINE)) to_coarse(kernel, COARSE_FINE, tile, window.count[2], fine, out, work);
   work->used = mark;
   if (has(kernel, COARSE_COARSE)) to_coarse(kernel, COARSE_COARSE, tile, window.count[2], in, out, work);
-  window_scatter_add(&window, out, action->y);
+  window_scatter_add(&window, out, action->y, work->isa);
 }

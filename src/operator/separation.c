@@ -36,7 +36,7 @@ static double family_scale(const double largest[TERM_COUNT], Term term) {
   return largest[term];
 }
 
-double separated_line_weight(const SeparatedTerm *term, int r, size_t y, size_t z) {
+static double line_weight(const SeparatedTerm *term, int r, size_t y, size_t z) {
   double weight = 0;
   for (int s = 0; s < term->z_rank; s++)
     if (term->y[r][s]) weight += term->y[r][s][y] * term->z[s][z];
@@ -126,8 +126,8 @@ static Values rebuilt(const SeparatedTerm *term, const Run *run, Work *work) {
       memcpy(factors + r * row + q * run->width, term->x[r] + place_in_run(run, 0, q),
              run->width * sizeof *factors);
     for (size_t line = 0; line < lines; line++)
-      weights[line * term->x_rank + r] = separated_line_weight(term, r, place_in_run(run, 1, line % across),
-                                                               place_in_run(run, 2, line / across));
+      weights[line * term->x_rank + r] =
+          line_weight(term, r, place_in_run(run, 1, line % across), place_in_run(run, 2, line / across));
   }
   double *values = work_take(work, run_length(run));
   contract(work, (Matrix){weights, (int)lines, term->x_rank, term->x_rank, 1}, 1, row, factors, false,

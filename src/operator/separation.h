@@ -27,7 +27,5 @@ static inline bool term_is_zero(const SeparatedTerm *term) {
 }
 /* The first term that keeps the separated kernel from being used, or TERM_COUNT. */
 Term separation_obstacle(const Separation *separation);
-/* The weight of x[r] on the line of points through places y and z of the other two tables. */
-double separated_line_weight(const SeparatedTerm *term, int r, size_t y, size_t z);
 
 #endif

@@ -13,6 +13,10 @@ static size_t stored_length(const Discretisation *space, const Run *run) {
   return HEADER + (1 + space->dimension) * run_length(run);
 }
 
+static size_t array_count(const double *record) {
+  return (size_t)(record[0] + record[1] + record[2] + record[3]);
+}
+
 typedef struct {
   SideOperator *op;
   bool projection;
@@ -52,8 +56,7 @@ static Cost count_work(const SideOperator *op) {
     const double *record = op->data + op->tile_start[index];
     for (SideRun at = {.side = -1}; side_run_next(&at, space, op->sides, &tile);
          record += stored_length(space, &at.run)) {
-      const double entries =
-          (record[0] + record[1] + record[2] + record[3]) * at.run.count * grid_points(&at.run.grid);
+      const double entries = (double)array_count(record) * at.run.count * grid_points(&at.run.grid);
       cost.flops += entries * (4 * functions * (space->dimension > 1) + 3);
       cost.bytes += entries * sizeof(double);
     }
@@ -107,6 +110,9 @@ static void apply_run(const Discretisation *space, const SideRun *at, const doub
                       double *y, Work *work) {
   const size_t length = run_length(&at->run);
   const double *array = record + HEADER;
+  const double *next = record + stored_length(space, &at->run); /* most likely another like this one */
+  for (size_t i = 0; i < HEADER + array_count(record) * length; i += LANES)
+    __builtin_prefetch(next + i, 0, 2);
   const Splines trial = splines_open(&at->run, space->axes, at->side, x, work);
   const Splines test = splines_open(&at->run, space->axes, at->side, NULL, work);
   const Values value = splines_interpolate(&trial, UNDERIVED, work);
@@ -128,6 +134,6 @@ void side_operator_tile(const SideOperator *op, const Tile *tile, const double *
   for (SideRun at = {.side = -1}; side_run_next(&at, op->space, op->sides, tile);
        record += stored_length(op->space, &at.run)) {
     work->used = 0;
-    if (record[0] + record[1] + record[2] + record[3] != 0) apply_run(op->space, &at, record, x, y, work);
+    if (array_count(record) > 0) apply_run(op->space, &at, record, x, y, work);
   }
 }

@@ -63,6 +63,7 @@ static Status add_level(Multigrid *multigrid, MultigridPlan plan, bool *last, Ar
   if (!first) TRY(coarsen(rung, rung - 1, plan.problem, arena, error));
   Discretisation hats;
   discretisation_plan_on(&hats, plan.problem, rung->axes, surrogate_scheme(plan), multigrid->team);
+  hats.tiling = tiling_of_long_rows(hats.tiling.elements);
   const bool direct = plan.cycle && small_enough(hats.dimension, hats.free_count);
   const char *stage = first && plan.instant.time == 0 ? "building the preconditioner" : NULL;
   *last = direct || !plan.cycle || multigrid->levels == MAX_LEVELS;

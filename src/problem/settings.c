@@ -24,6 +24,8 @@ static Status check_number(const Key *key, const char *name, double number, Erro
   if (key->positive && number <= 0) return REFUSE(error, name, "%g must be positive", number);
   if (number < 0 && key->most == DBL_MAX && key->least == 0)
     return REFUSE(error, name, "%g may not be negative", number);
+  if (number < key->least && key->most >= 1e9)
+    return REFUSE(error, name, "%g is less than %g", number, key->least);
   if (number < key->least || number > key->most)
     return REFUSE(error, name, "%g is not between %g and %g", number, key->least, key->most);
   return SUBSCALE_OK;

@@ -9,14 +9,28 @@
 /* The program with its libraries, and each thread's stack and touched scratch. */
 static const double PROGRAM_BYTES = 12e6, THREAD_BYTES = 2e6, THREAD_ADDRESS_SPACE = 48e6;
 
+typedef struct {
+  char text[32];
+} Amount;
+
+static Amount amount_of(double bytes) {
+  static const char *const units[] = {"MB", "GB", "TB", "PB"};
+  int unit = 0;
+  for (bytes /= 1e6; unit < 3 && bytes >= 999.5; unit++) bytes /= 1000;
+  Amount amount;
+  format_text(amount.text, sizeof amount.text, bytes < 999.5 ? "%.3g %s" : "%.0f %s", fmin(bytes, 1e20),
+              units[unit]);
+  return amount;
+}
+
 static Status refuse_beyond(const Problem *problem, double bytes, double unknowns, const char *how_exact,
                             Error *error) {
   const MemoryLimit limit = memory_limit(THREAD_ADDRESS_SPACE * problem->threads - PROGRAM_BYTES);
   if (bytes <= limit.bytes) return SUBSCALE_OK;
   error_record(error, SUBSCALE_ERROR_LIMIT, "elements",
-               "%.4g unknowns need %s %.3g GB of memory, but %s %.3g GB. Use fewer elements, a lower degree "
+               "%.4g unknowns need %s %s of memory, but %s %s. Use fewer elements, a lower degree "
                "or a shorter solver.restart",
-               unknowns, how_exact, bytes / 1e9, limit.source, limit.bytes / 1e9);
+               unknowns, how_exact, amount_of(bytes).text, limit.source, amount_of(limit.bytes).text);
   return SUBSCALE_ERROR_LIMIT;
 }
 

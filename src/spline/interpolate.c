@@ -12,6 +12,7 @@ static size_t local_size(const Window *window) {
 
 Splines splines_open(const Run *run, const Axis axes[3], int side, const double *global, Work *work) {
   Splines splines = {.run = run,
+                     .isa = work->isa,
                      .window =
                          window_over(axes, run->grid.direction, run->first, (const int[]){run->count, 1, 1})};
   Window *window = &splines.window;
@@ -23,7 +24,7 @@ Splines splines_open(const Run *run, const Axis axes[3], int side, const double 
   }
   window_lay_out(window, run->width, window->count[1]);
   splines.local = global ? work_take(work, local_size(window)) : work_take_zeros(work, local_size(window));
-  if (global) window_gather(window, global, splines.local);
+  if (global) window_gather(window, global, NULL, splines.local, work->isa);
   return splines;
 }
 
@@ -82,7 +83,7 @@ void splines_integrate(const Splines *splines, int derivative, Values weighted, 
 }
 
 void splines_scatter_add(const Splines *splines, double *global) {
-  window_scatter_add(&splines->window, splines->local, global);
+  window_scatter_add(&splines->window, splines->local, global, splines->isa);
 }
 
 /* Modes by points. */

@@ -11,6 +11,7 @@ enum { UNDERIVED = -1 };
 /* The splines of a run, with a local copy of their coefficients. */
 typedef struct {
   const Run *run;
+  Isa isa;
   Window window;
   int skipped; /* rows or planes left out, because on a side only two layers have a value or a slope */
   int side_slot;

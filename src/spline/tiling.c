@@ -38,6 +38,14 @@ Tiling tiling_plan(int dimension, const int elements[3], int overlap, int weight
   return tiling;
 }
 
+Tiling tiling_of_long_rows(const int elements[3]) {
+  const int length = round_up(divide_up(elements[0], divide_up(elements[0], 128)), LANES),
+            across = elements[2] > 1 ? 4 : 8;
+  Tiling tiling = {.elements = {elements[0], elements[1], elements[2]}, .size = {length, across, across}};
+  count_tiles(&tiling);
+  return tiling;
+}
+
 Tiling tiling_reduce(const Tiling *tiling, unsigned directions) {
   Tiling reduced = *tiling;
   for (int d = 0; d < 3; d++)
@@ -78,6 +86,17 @@ size_t tiling_batch(const Tiling *tiling, const int element[3]) {
   const size_t before =
       start[2] * total[1] * total[0] + count[2] * (start[1] * total[0] + count[1] * start[0]);
   return before + (within[2] * count[1] + within[1]) * count[0] + within[0];
+}
+
+TileBatches tiling_batches_of(const Tiling *tiling, const Tile *tile) {
+  TileBatches batches = {.first = tiling_batch(tiling, tile->first)};
+  size_t step = 1;
+  for (int d = 0; d < 3; d++) {
+    const int distinct = tiling->elements[d] == 1 ? 1 : divide_up(tile->count[d], d == 0 ? LANES : 1);
+    batches.step[d] = distinct > 1 ? step : 0;
+    step *= distinct;
+  }
+  return batches;
 }
 
 typedef struct {

@@ -21,6 +21,8 @@ typedef struct {
 /* `overlap` is the fewest elements that keep a tile's two neighbours from sharing a spline, and `weight`
  * the subscale unknowns of an element, which make tiles smaller when they are many. */
 Tiling tiling_plan(int dimension, const int elements[3], int overlap, int weight);
+/* Long in x, for loops that have no halo and much to do for each run. Needs an overlap of 1. */
+Tiling tiling_of_long_rows(const int elements[3]);
 /* Tiles of the same size over just one element, or one batch, in each direction not in `directions`. */
 Tiling tiling_reduce(const Tiling *tiling, unsigned directions);
 
@@ -33,6 +35,16 @@ Tile tiling_tile(const Tiling *tiling, size_t index);
 size_t tiling_batches(const Tiling *tiling);
 /* The batch that holds an element; an index beyond a reduced tiling stands for its only one. */
 size_t tiling_batch(const Tiling *tiling, const int element[3]);
+
+/* Row (j, k) of a tile starts at batch first + j * step[1] + k * step[2], and goes on by step[0]. */
+typedef struct {
+  size_t first, step[3];
+} TileBatches;
+
+TileBatches tiling_batches_of(const Tiling *tiling, const Tile *tile);
+static inline size_t batch_of_row(const TileBatches *batches, int j, int k) {
+  return batches->first + j * batches->step[1] + k * batches->step[2];
+}
 
 typedef void (*TileVisit)(void *context, const Tile *tile, Work *work);
 /* Visits the tiles colour by colour. `stage` names the progress, or is NULL. */

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/integers.h"
-#include "base/isa.h"
 
 Window window_over(const Axis axes[3], const int direction[3], const int first[3], const int count[3]) {
   const size_t step[3] = {1, axes[0].functions, (size_t)axes[0].functions * axes[1].functions};
@@ -38,10 +37,7 @@ static void gather_row(const Window *window, const double *restrict from, double
         row[i * window->shift + e] = from[(first[e] - first[0] + i) * step];
     return;
   }
-  if (step == 1)
-    memcpy(row, from, count * sizeof *row);
-  else
-    for (int i = 0; i < count; i++) row[i] = from[i * step];
+  for (int i = 0; i < count; i++) row[i] = from[i * step];
   memset(row + count, 0, (window->pitch - count) * sizeof *row);
 }
 
@@ -53,22 +49,31 @@ static void scatter_row(const Window *window, const double *restrict row, double
     for (int i = 0; i <= window->lanes->degree; i++)
       for (int e = 0; e < window->elements; e++)
         to[(first[e] - first[0] + i) * step] += row[i * window->shift + e];
-  } else if (step == 1) {
-#pragma omp simd
-    for (int i = 0; i < count; i++) to[i] += row[i];
   } else {
     for (int i = 0; i < count; i++) to[i * step] += row[i];
   }
 }
 
-void window_gather(const Window *window, const double *global, double *local) {
+static bool is_contiguous(const Window *window) {
+  return window->shift <= 1 && window->step[0] == 1;
+}
+
+void window_gather(const Window *window, const double *global, const double *soon, double *local, Isa isa) {
+  if (is_contiguous(window)) {
+    ISA_SELECT(window_kernels, isa)->gather(window, global, soon, local);
+    return;
+  }
   for (int k = 0; k < window->count[2]; k++)
     for (int j = 0; j < window->count[1]; j++)
       gather_row(window, global + window->origin + j * window->step[1] + k * window->step[2],
                  local + k * window->plane_pitch + (size_t)j * window->pitch);
 }
 
-void window_scatter_add(const Window *window, const double *local, double *global) {
+void window_scatter_add(const Window *window, const double *local, double *global, Isa isa) {
+  if (is_contiguous(window)) {
+    ISA_SELECT(window_kernels, isa)->scatter_add(window, local, global);
+    return;
+  }
   for (int k = 0; k < window->count[2]; k++)
     for (int j = 0; j < window->count[1]; j++)
       scatter_row(window, local + k * window->plane_pitch + (size_t)j * window->pitch,

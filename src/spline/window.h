@@ -2,6 +2,7 @@
 #ifndef SUBSCALE_SPLINE_WINDOW_H
 #define SUBSCALE_SPLINE_WINDOW_H
 
+#include "base/isa.h"
 #include "spline/axis.h"
 
 /* The local array is [plane][row][pitch]. In a row, function i of the element in lane e is at
@@ -22,8 +23,15 @@ Window window_over(const Axis axes[3], const int direction[3], const int first[3
 void window_lay_out(Window *window, int width, int rows);
 int window_pitch(const Axis *lanes, int width);
 
-/* Fills whole rows, with zeros beyond the functions. */
-void window_gather(const Window *window, const double *global, double *local);
-void window_scatter_add(const Window *window, const double *local, double *global);
+/* Fills whole rows, with zeros beyond the functions. The same window of `soon`, unless NULL, is fetched. */
+void window_gather(const Window *window, const double *global, const double *soon, double *local, Isa isa);
+void window_scatter_add(const Window *window, const double *local, double *global, Isa isa);
+
+/* For rows that are plain copies of contiguous ones. */
+typedef struct {
+  void (*gather)(const Window *window, const double *global, const double *soon, double *local);
+  void (*scatter_add)(const Window *window, const double *local, double *global);
+} WindowKernels;
+ISA_DECLARE(WindowKernels, window_kernels);
 
 #endif
