@@ -100,7 +100,7 @@ static Status growth_rate(Analysis *analysis, double *rate, Error *error) {
   if (condensed) condense(analysis);
   if (!dense_lu(n, analysis->norm, analysis->pivots)) return SUBSCALE_OK;
   dense_lu_solve(n, analysis->norm, analysis->pivots, n, analysis->form, n);
-  for (size_t i = 0; i < (size_t)n * n; i++) analysis->form[i] = -analysis->form[i];
+  for (size_t i = 0; i < (size_t)n * n; i++) analysis->form[i] = 0 - analysis->form[i]; /* never -0 */
   *rate = dense_largest_real_part(n, analysis->form, analysis->scratch);
   return require_converged(*rate, error);
 }
