@@ -95,6 +95,8 @@ int main(int argc, char **argv) {
   benchmark::AddCustomContext("read GB/s", std::to_string(ceilings.read_bytes / 1e9));
   benchmark::AddCustomContext("triad GB/s", std::to_string(ceilings.triad_bytes / 1e9));
 
+  benchmark::AddCustomContext("bound GB/s", std::to_string(ceilings.bytes() / 1e9));
+
   for (const Family &family : families)
     for (int degree = 1; degree <= 8; degree++) {
       const Setup setup = setup_of(family, degree, harness.scale());

@@ -3,6 +3,7 @@
 #include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 static void format_list(char *text, size_t size, const char *format, va_list arguments) {
   const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
@@ -33,7 +34,10 @@ void error_record(Error *error, Status status, const char *key, const char *form
 }
 
 void warn_about(Warnings *warnings, const char *key, const char *format, ...) {
+  for (int i = 0; i < warnings->count; i++)
+    if (warnings->formats[i] == format && strcmp(warnings->entries[i].key, key) == 0) return;
   if (warnings->count == WARNING_LIMIT) return;
+  warnings->formats[warnings->count] = format;
   va_list arguments;
   va_start(arguments, format);
   compose(&warnings->entries[warnings->count++], SUBSCALE_OK, key, format, arguments);

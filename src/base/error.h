@@ -35,9 +35,11 @@ enum { WARNING_LIMIT = 48 };
 
 typedef struct {
   int count;
+  const char *formats[WARNING_LIMIT];
   Error entries[WARNING_LIMIT];
 } Warnings;
 
+/* Does nothing if the same format has been used for the same key. */
 void warn_about(Warnings *warnings, const char *key, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 

@@ -9,10 +9,13 @@
 /* Below this, waking the threads costs more than they save. */
 enum { THREADED_FROM = 16 * CHUNK };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `first` is the name of the loop's variable
 #define EACH_CHUNK(space, first)                                                                             \
   _Pragma("omp parallel for schedule(static) num_threads(space->threads)") for (size_t first = 0;            \
                                                                                 first < (space)->length;     \
                                                                                 first += CHUNK)
+
+// NOLINTEND(bugprone-macro-parentheses)
 
 static size_t chunk_length(const VectorSpace *space, size_t first) {
   return min_size(CHUNK, space->length - first);

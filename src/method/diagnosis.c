@@ -1,5 +1,6 @@
 #include "method/diagnosis.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Geometry files have about seven digits, so a flow along a side may seem to cross it by this much. */
@@ -27,9 +28,14 @@ static Status diagnose_steady(const Problem *problem, const Survey *survey, Erro
     return REFUSE(error, "diffusivity",
                   "a steady problem with neither velocity, diffusivity nor reaction has no equation to "
                   "solve; set one of them");
-  bool fixed = survey->reaction > 0 || (problem->conservative && survey->instant.divergent);
-  for (int side = 0; side < SIDE_COUNT; side++)
-    fixed |= fixes_level(&problem->sides[side], &survey->sides[side], survey);
+  const bool dilutes =
+      problem->conservative && survey->instant.divergent; /* a constant is then no solution */
+  bool fixed = survey->reaction > 0;
+  for (int side = 0; side < SIDE_COUNT; side++) {
+    const SideSurvey *found = &survey->sides[side];
+    fixed |= fixes_level(&problem->sides[side], found, survey) ||
+             (dilutes && crosses(survey, fmax(found->inflow, found->outflow)));
+  }
   if (fixed) return SUBSCALE_OK;
   return REFUSE(
       error, "boundary.value",
@@ -37,7 +43,7 @@ static Status diagnose_steady(const Problem *problem, const Survey *survey, Erro
       "side a value (where flow enters, if there is no diffusion) or a transfer, or add a reaction");
 }
 
-Status diagnose_inflow(const Problem *problem, const Survey *survey, Error *error) {
+static Status diagnose_inflow(const Problem *problem, const Survey *survey, Error *error) {
   for (int side = 0; side < SIDE_COUNT; side++)
     if (problem->sides[side].kind == SIDE_FLUX && crosses(survey, survey->sides[side].bare_inflow))
       return REFUSE(
@@ -48,7 +54,7 @@ Status diagnose_inflow(const Problem *problem, const Survey *survey, Error *erro
   return SUBSCALE_OK;
 }
 
-void warn_of_divergence(const Problem *problem, const Survey *survey, Warnings *warnings) {
+static void warn_of_divergence(const Problem *problem, const Survey *survey, Warnings *warnings) {
   warn_about(warnings, "advection", "the velocity has a divergence of up to %.3g. Solving the %s",
              survey->divergence,
              problem->conservative
@@ -72,11 +78,14 @@ static KeyName name_sides(SideSet sides) {
 }
 
 static void warn_of_sides(const Problem *problem, const Survey *survey, Warnings *warnings) {
-  SideSet open = 0, layered = 0;
+  SideSet open = 0, layered = 0, inviscid = 0;
   for (int side = 0; side < SIDE_COUNT; side++) {
     const SideSurvey *found = &survey->sides[side];
     const SideKind kind = problem->sides[side].kind;
     open |= (SideSet)(kind == SIDE_FLUX && crosses(survey, found->inflow)) << side;
+    inviscid |= (SideSet)(kind == SIDE_FLUX && !field_is_zero(&problem->sides[side].data) &&
+                          found->diffusion + found->transfer == 0)
+                << side;
     layered |= (SideSet)(kind == SIDE_STRONG && crosses(survey, found->outflow) && found->peclet > 1) << side;
   }
   if (open)
@@ -84,6 +93,11 @@ static void warn_of_sides(const Problem *problem, const Survey *survey, Warnings
                "flow enters through the %s, with a flux and no value: the solution may be unstable. Consider "
                "boundary.%s.inflow",
                name_sides(open).text, side_names[__builtin_ctz(open)]);
+  if (inviscid)
+    warn_about(warnings, side_key(problem, __builtin_ctz(inviscid)).text,
+               "the diffusivity is 0 on the %s, so nothing carries this flux into the domain, and the "
+               "solution will oscillate",
+               name_sides(inviscid).text);
   if (layered)
     warn_about(warnings, side_key(problem, __builtin_ctz(layered)).text,
                "flow leaves through the %s, where the value is strong and the mesh cannot resolve an outflow "
@@ -91,13 +105,35 @@ static void warn_of_sides(const Problem *problem, const Survey *survey, Warnings
                name_sides(layered).text);
 }
 
+static void warn_of_medium(const Problem *problem, const Survey *survey, Warnings *warnings) {
+  if (survey->imbalance > 0.02)
+    warn_about(
+        warnings, "elements",
+        "the velocity jumps, or changes faster than the mesh resolves, so what enters an element is not what "
+        "leaves it. That acts as a false source; smooth the velocity over a few elements");
+  if (survey->inert)
+    warn_about(warnings, "diffusivity",
+               "part of the domain has neither velocity, diffusivity nor reaction, so a steady solution is "
+               "arbitrary there");
+  double grading = 1;
+  for (int d = 0; d < problem->dimension; d++)
+    grading = fmax(grading, fmax(problem->grading[d], 1 / problem->grading[d]));
+  if (grading > 1e5)
+    warn_about(warnings, "grading",
+               "with sizes that differ by %.2g, a few rows outweigh the rest of the residual, and the "
+               "solution may be "
+               "far less accurate than solver.tolerance. Tighten that, and prefer boundary.enforce = strong",
+               grading);
+}
+
 Status diagnose(const Problem *problem, const Survey *survey, Warnings *warnings, Error *error) {
   TRY(diagnose_inflow(problem, survey, error));
   if (!problem->timed) TRY(diagnose_steady(problem, survey, error));
   if (survey->instant.divergent) warn_of_divergence(problem, survey, warnings);
   warn_of_sides(problem, survey, warnings);
+  warn_of_medium(problem, survey, warnings);
   for (int d = 0; d < problem->dimension; d++)
-    if (map_has_seam(&problem->map, d))
+    if (survey->instant.time == 0 && map_has_seam(&problem->map, d))
       warn_about(
           warnings, "geometry",
           "the %s and %s sides coincide. That seam is a boundary: the solution is not joined across it",

@@ -4,10 +4,8 @@
 
 #include "method/survey.h"
 
-/* Refuses what has no unique solution, and warns of what is likely a mistake. */
+/* Refuses what has no unique solution, and warns of what is likely a mistake. It may be asked
+ * again when the medium has moved. */
 Status diagnose(const Problem *problem, const Survey *survey, Warnings *warnings, Error *error);
-/* The refusals alone, for a medium that has moved since. */
-Status diagnose_inflow(const Problem *problem, const Survey *survey, Error *error);
-void warn_of_divergence(const Problem *problem, const Survey *survey, Warnings *warnings);
 
 #endif

@@ -59,10 +59,9 @@ void element_matrix_add_face(ElementMatrix *matrix, int face, Values reaction, c
 
 /* Where each function's pairs start, given the step of its index in the first direction. */
 static void pair_offsets(const ElementBasis *basis, size_t step, size_t pairs, size_t *offsets) {
-  size_t known = 1;
-  offsets[0] = 0;
-  for (int d = 0; d < basis->dimension; d++, step *= pairs, known *= basis->count)
-    for (size_t i = known; i < known * basis->count; i++) offsets[i] = offsets[i - known] + step;
+  const int count = basis->count;
+  for (int i = 0; i < basis->size; i++)
+    offsets[i] = step * (i % count + pairs * (i / count % count + pairs * (i / count / count)));
 }
 
 void element_matrix_batch(const ElementMatrix *matrix, int first_lane, double *out) {

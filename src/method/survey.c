@@ -12,7 +12,8 @@ typedef enum {
   STRETCHING,
   CROSSING_RATE,
   DIFFUSION_RATE,
-  INVERSE_SIZE
+  INVERSE_SIZE,
+  INERT
 } MediumPeak;
 typedef enum { INFLOW, BARE_INFLOW, OUTFLOW, PECLET, SIDE_DIFFUSIVITY, TRANSFER, PEAKS_OF_A_SIDE } SidePeak;
 
@@ -64,6 +65,14 @@ static void note_divergence(const Points *points, const Medium *medium, const Va
   work_note_peak(work, GROWTH, -values_range(work, reaction).least);
 }
 
+static void note_inertness(const Points *points, const Medium *medium) {
+  Work *work = points->work;
+  if (points->space->problem->timed || values_range(work, medium->diffusivity).least > 0) return;
+  Values activity = plus(work, medium->diffusivity, absolute(work, medium->reaction));
+  for (int c = 0; c < 3; c++) activity = plus(work, activity, absolute(work, medium->velocity[c]));
+  work_note_peak(work, INERT, values_range(work, run_mean(&points->run, activity, work)).least == 0);
+}
+
 static void survey_run(const Points *points, Instant instant) {
   Work *work = points->work;
   const Range determinant = values_range(work, points->determinant);
@@ -72,6 +81,7 @@ static void survey_run(const Points *points, Instant instant) {
   const double diffusivity = values_largest(work, medium.diffusivity);
   work_note_peak(work, DIFFUSIVITY, diffusivity);
   work_note_peak(work, REACTION, values_largest(work, medium.reaction));
+  note_inertness(points, &medium);
   Values flow[3];
   for (int d = 0; d < 3; d++) flow[d] = flow_across(points, &medium, d);
   note_divergence(points, &medium, flow, instant.time);
@@ -119,7 +129,8 @@ Status survey_medium(Survey *survey, const Discretisation *space, double time, E
                      .growth = team_peak(team, GROWTH),
                      .crossing_rate = team_peak(team, CROSSING_RATE),
                      .diffusion_rate = team_peak(team, DIFFUSION_RATE),
-                     .inverse_size = team_peak(team, INVERSE_SIZE)};
+                     .inverse_size = team_peak(team, INVERSE_SIZE),
+                     .inert = team_peak(team, INERT) > 0};
   /* The differences err by truncation, in step with the stretching, and by rounding, with the speed. */
   double shortest = INFINITY;
   for (int c = 0; c < space->dimension; c++) shortest = fmin(shortest, space->map->span[c]);
@@ -168,6 +179,44 @@ Status survey_sides(Survey *survey, const Discretisation *space, Error *error) {
     survey->sides[side] = (SideSurvey){peaks[INFLOW], peaks[BARE_INFLOW],      peaks[OUTFLOW],
                                        peaks[PECLET], peaks[SIDE_DIFFUSIVITY], peaks[TRANSFER]};
   }
+  return SUBSCALE_OK;
+}
+
+static void balance_run(const Elements *elements, Instant instant) {
+  const Points *inside = &elements->inside;
+  Work *work = inside->work;
+  Values net = uniform(0);
+  double gross = 0;
+  if (instant.divergent)
+    net = scaled(-1, run_mean(&inside->run,
+                              product(work, medium_at(inside, instant, false).divergence, inside->measure),
+                              work));
+  for (int face = 0; face < 2 * inside->space->dimension; face++) {
+    const Values flow = crossing_of(elements, face, instant).flow;
+    net = plus(work, net, run_mean(&elements->faces[face].points.run, flow, work));
+    gross = fmax(gross, values_largest(work, flow));
+  }
+  const double unbalanced = values_largest(work, net);
+  const double rate = values_largest(
+      work, product(work, net, reciprocal(work, run_mean(&inside->run, inside->measure, work))));
+  if (unbalanced > 0.05 * gross) work_note_peak(work, 0, rate);
+}
+
+static void balance_tile(void *context, const Tile *tile, Work *work) {
+  const Surveying *surveying = context;
+  for (Run run = {.grid = discretisation_grid(surveying->space, INSIDE)}; run_next(&run, tile);
+       work->used = 0) {
+    Elements elements;
+    elements_of(&elements, surveying->space, &run, work);
+    balance_run(&elements, surveying->instant);
+  }
+}
+
+Status survey_balance(Survey *survey, const Discretisation *space, Error *error) {
+  if (!medium_directions(space) || survey->speed == 0) return SUBSCALE_OK;
+  TRY(sweep(&(Surveying){.space = space, .instant = survey->instant},
+            shape_directions(space) | medium_directions(space), balance_tile, error));
+  survey->imbalance = team_peak(space->team, 0) / survey->crossing_rate;
   return SUBSCALE_OK;
 }
 

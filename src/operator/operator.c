@@ -22,17 +22,20 @@ static Status choose_kernel(Coefficients *coefficients, Form form, Error *error)
   const Term obstacle = separation_obstacle(&coefficients->separation);
   const KernelKind wanted = space->problem->kernel;
   if (wanted == KERNEL_SEPARATED && obstacle != TERM_COUNT) return refuse_separation(obstacle, error);
-  coefficients->kernel = wanted == KERNEL_AUTO ? KERNEL_QUADRATURE : wanted;
-  if (wanted != KERNEL_AUTO || obstacle != TERM_COUNT) return SUBSCALE_OK;
+  coefficients->kernel = KERNEL_QUADRATURE;
+  coefficients->line_bytes = point_data_line_bytes(space);
+  if (wanted == KERNEL_QUADRATURE || obstacle != TERM_COUNT) return SUBSCALE_OK;
 
   Arena scratch = {0};
   SeparatedKernel separated;
   const Status planned = separated_plan(&separated, space, &coefficients->separation, form, &scratch, error);
   arena_free(&scratch);
   TRY(planned);
-  if (separated.cost.executed_flops <=
-      QUADRATURE_OVERHEAD * quadrature_cost(space, &coefficients->separation, form).flops)
-    coefficients->kernel = KERNEL_SEPARATED;
+  const double quadrature_work =
+      QUADRATURE_OVERHEAD * quadrature_cost(space, &coefficients->separation, form).flops;
+  if (wanted == KERNEL_AUTO && separated.cost.executed_flops > quadrature_work) return SUBSCALE_OK;
+  coefficients->kernel = KERNEL_SEPARATED;
+  coefficients->line_bytes = separated.band_bytes;
   return SUBSCALE_OK;
 }
 
@@ -54,7 +57,7 @@ Status coefficients_store(Coefficients *coefficients, Arena *arena, Error *error
 
 double coefficients_bytes(const Coefficients *coefficients) {
   const Discretisation *space = coefficients->space;
-  return point_data_bytes(space, &coefficients->separation) +
+  return coefficients->line_bytes + point_data_bytes(space, &coefficients->separation) +
          side_operator_bytes(space, natural_sides(space->problem));
 }
 

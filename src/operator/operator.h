@@ -13,7 +13,8 @@ typedef struct {
   Instant instant;
   Separation separation;
   KernelKind kernel;
-  PointData points; /* for the quadrature kernel */
+  double line_bytes; /* of the kernel's 1D tables, which count on long, thin meshes */
+  PointData points;  /* for the quadrature kernel */
   SideOperator sides;
 } Coefficients;
 

@@ -21,6 +21,14 @@ double point_data_bytes(const Discretisation *space, const Separation *separatio
   return sizeof(double) * (double)tiling_batches(&data.distinct) * (double)data.batch_length;
 }
 
+double point_data_line_bytes(const Discretisation *space) {
+  double entries = 0;
+  for (int d = 0; d < space->dimension; d++)
+    entries += (double)space->axes[d].elements * space->rule.count *
+               ((d ? 4 : 2) * (space->axes[d].degree + 1) + 4 * space->dimension);
+  return sizeof(double) * entries;
+}
+
 typedef struct {
   const PointData *data;
   Instant instant;

@@ -27,6 +27,9 @@ Status point_data_create(PointData *data, const Discretisation *space, const Sep
 /* Of the stored terms. */
 double point_data_bytes(const Discretisation *space, const Separation *separation);
 
+/* Of the splines, and of a few factors. */
+double point_data_line_bytes(const Discretisation *space);
+
 /* The terms of W multiply functions rather than stand under the integral. */
 static inline bool term_takes_weights(Term term) {
   return term < TERM_INVERSE_WEIGHT;

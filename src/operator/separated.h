@@ -28,6 +28,7 @@ typedef struct {
   KroneckerSum sums[COUPLING_COUNT];
   size_t *mode_offsets; /* in the fine array */
   Cost cost;
+  double band_bytes;
 } SeparatedKernel;
 
 /* Enough to know the cost. */

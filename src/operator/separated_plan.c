@@ -29,6 +29,8 @@ static void add_cost(SeparatedKernel *kernel, Coupling coupling) {
       needed *= other < d && below == &kernel->fine ? axis->elements * space->fine.count : axis->functions;
       executed *= (other < d ? below : &kernel->coarse)->extent[other];
     }
+    kernel->band_bytes += sizeof(double) * (double)space->tiling.tiles[d] * sum->products.count[d] *
+                          bands->blocks * bands->rows * bands->columns;
     kernel->cost.flops += 2 * needed * sum->products.count[d];
     kernel->cost.executed_flops += 2 * executed * sum->products.count[d];
   }

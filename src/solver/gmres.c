@@ -10,6 +10,12 @@ static const double LEFT_IN_SPAN = 1e-10;
 static const double FLOOR = 2, STALLED_FLOOR = 1000, HIGHEST_FLOOR = 1e-4;
 /* A whole cycle that leaves more of the residual than this has stalled. */
 static const double STALL = 0.999;
+/* A solve from zero aims at this share of the tolerance: it costs an iteration or two of many, and spares a
+ * restart when the true residual lags the estimate. */
+static const double MARGIN = 0.25;
+/* A decaying solution passes these sizes. Below the first the system is scaled, by a power of 2; below the
+ * second it has no digits left, and counts as zero. */
+static const double SQUARES_UNDERFLOW = 1e-100, NEGLIGIBLE = 1e-290;
 
 Status gmres_create(Gmres *gmres, const VectorSpace *vectors, int restart, Team *team, Arena *arena,
                     Error *error) {
@@ -94,7 +100,8 @@ static Status update_solution(const Solve *solve, int count, Error *error) {
 /* Starts from the residual in the first basis vector. *reached tells whether the estimate met its target. */
 static Status cycle(const Solve *solve, bool *reached, Error *error) {
   const Gmres *gmres = solve->gmres;
-  const double target = fmax(solve->goal.tolerance * solve->scale, 16 * DBL_EPSILON * solve->norm);
+  const double target = fmax((solve->goal.guessed ? 1 : MARGIN) * solve->goal.tolerance * solve->scale,
+                             16 * DBL_EPSILON * solve->norm);
   vector_combine(gmres->vectors, NULL, 0, NULL, 1 / solve->norm, gmres->basis, NULL);
   gmres->residual[0] = solve->norm;
   int count = 0;
@@ -156,15 +163,31 @@ static Status iterate(Solve *solve, Error *error) {
   }
 }
 
-Status gmres_solve(const Gmres *gmres, LinearMaps maps, const double *b, double *x, Goal goal,
-                   Convergence *result, Error *error) {
-  *result = (Convergence){0};
-  Solve solve = {gmres, maps, goal, b, x, vector_norm(gmres->vectors, b), INFINITY, result};
-  if (goal.guessed && solve.scale != 0) TRY(measure_residual(&solve, error));
-  if (!(solve.norm < solve.scale)) { /* zero is the better guess */
-    vector_zero(gmres->vectors, x);
-    vector_copy(gmres->vectors, b, gmres->basis);
-    solve.norm = solve.scale;
+static Status solve_in_range(Solve *solve, Error *error) {
+  const VectorSpace *vectors = solve->gmres->vectors;
+  if (solve->goal.guessed && solve->scale != 0) TRY(measure_residual(solve, error));
+  if (!(solve->norm < solve->scale)) { /* zero is the better guess */
+    vector_zero(vectors, solve->x);
+    vector_copy(vectors, solve->b, solve->gmres->basis);
+    solve->norm = solve->scale;
   }
-  return solve.scale == 0 ? SUBSCALE_OK : iterate(&solve, error);
+  return solve->scale == 0 ? SUBSCALE_OK : iterate(solve, error);
+}
+
+Status gmres_solve(const Gmres *gmres, LinearMaps maps, double *b, double *x, Goal goal, Convergence *result,
+                   Error *error) {
+  const VectorSpace *vectors = gmres->vectors;
+  *result = (Convergence){0};
+  Solve solve = {gmres, maps, goal, b, x, vector_norm(vectors, b), INFINITY, result};
+  if (!(solve.scale < SQUARES_UNDERFLOW)) return solve_in_range(&solve, error);
+
+  const double largest = vector_largest(vectors, b),
+               factor = largest < NEGLIGIBLE ? 1 : ldexp(1, -ilogb(largest));
+  vector_combine(vectors, NULL, 0, NULL, factor, b, NULL);
+  vector_combine(vectors, NULL, 0, NULL, factor, x, NULL);
+  solve.scale = vector_norm(vectors, b);
+  const Status status = solve_in_range(&solve, error);
+  vector_combine(vectors, NULL, 0, NULL, 1 / factor, b, NULL);
+  vector_combine(vectors, NULL, 0, NULL, 1 / factor, x, NULL);
+  return status;
 }

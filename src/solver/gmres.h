@@ -38,8 +38,9 @@ typedef struct {
   bool stalled;
 } Convergence;
 
-/* Fails with SUBSCALE_ERROR_CONVERGENCE or SUBSCALE_ERROR_NOT_FINITE, and fills `result` even then. */
-Status gmres_solve(const Gmres *gmres, LinearMaps maps, const double *b, double *x, Goal goal,
-                   Convergence *result, Error *error);
+/* Fails with SUBSCALE_ERROR_CONVERGENCE or SUBSCALE_ERROR_NOT_FINITE, and fills `result` even then. b is
+ * the same afterwards. */
+Status gmres_solve(const Gmres *gmres, LinearMaps maps, double *b, double *x, Goal goal, Convergence *result,
+                   Error *error);
 
 #endif

@@ -31,6 +31,7 @@ void simulation_forget_system(Simulation *simulation) {
 
 static Status plan_medium(Simulation *simulation, Error *error) {
   const Form form = alpha_form(&simulation->problem);
+  TRY(diagnose(&simulation->problem, &simulation->survey, &simulation->warnings, error));
   simulation->preconditioning = preconditioner_choose(&simulation->problem, &simulation->survey, form);
   TRY(coefficients_plan(&simulation->coefficients, &simulation->space, simulation->survey.instant, form,
                         &simulation->medium_arena, error));
@@ -46,6 +47,7 @@ static Status survey_at(Simulation *simulation, double time, Error *error) {
 static Status check_data(Simulation *simulation, Error *error) {
   const Problem *problem = &simulation->problem;
   TRY(survey_at(simulation, 0, error));
+  TRY(survey_balance(&simulation->survey, &simulation->space, error));
   TRY(survey_field(&simulation->space, &problem->source, 0, error));
   if (problem->timed) TRY(survey_field(&simulation->space, &problem->initial, 0, error));
   return survey_field(&simulation->space, &problem->exact, problem->end, error);
@@ -62,14 +64,9 @@ Status simulation_check(Simulation *simulation, Error *error) {
     space->scheme.inverse_constant = constants.inverse;
     if (isnan(simulation->problem.fine_penalty)) space->scheme.fine_penalty = 8 * constants.trace;
   }
-  const int warned = simulation->warnings.count;
   simulation_forget_system(simulation);
-  Status status = diagnose(&simulation->problem, &simulation->survey, &simulation->warnings, error);
-  if (status == SUBSCALE_OK) status = plan_medium(simulation, error);
-  if (status == SUBSCALE_OK) status = budget_check(simulation, error);
-  if (status != SUBSCALE_OK) simulation->warnings.count = warned; /* or a second try would repeat them */
-  TRY(status);
-  simulation->warned_of_divergence = simulation->survey.instant.divergent;
+  TRY(plan_medium(simulation, error));
+  TRY(budget_check(simulation, error));
   simulation->readiness = CHECKED;
   return SUBSCALE_OK;
 }
@@ -128,11 +125,6 @@ Status simulation_equip(Simulation *simulation, Error *error) {
 static Status move_medium(Simulation *simulation, double time, Error *error) {
   simulation_forget_system(simulation);
   TRY(survey_at(simulation, time, error));
-  TRY(diagnose_inflow(&simulation->problem, &simulation->survey, error));
-  if (simulation->survey.instant.divergent && !simulation->warned_of_divergence) {
-    warn_of_divergence(&simulation->problem, &simulation->survey, &simulation->warnings);
-    simulation->warned_of_divergence = true;
-  }
   return plan_medium(simulation, error);
 }
 

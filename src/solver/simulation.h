@@ -61,7 +61,7 @@ typedef struct {
   State state;
   Convergence last;
   bool converged;
-  bool warned_of_growth, warned_of_divergence;
+  bool warned_of_growth;
 } Simulation;
 
 /* Starts from all zeros. Refuses a problem that is plainly too large before it allocates for it. */

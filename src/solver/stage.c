@@ -47,7 +47,7 @@ static Status accept(Simulation *simulation, Error *error) {
 
 static void record(Simulation *simulation) {
   State *state = &simulation->state;
-  if (simulation->last.at_floor && !state->at_floor)
+  if (simulation->last.at_floor)
     warn_about(&simulation->warnings, "solver.tolerance",
                "the residual stopped at the rounding floor, %.3g, which counts as converged",
                simulation->last.residual);
@@ -96,6 +96,9 @@ static const char *advice(const Simulation *simulation, Status status) {
   if (problem->preconditioning > PRECONDITION_MULTIGRID)
     return "Try solver.preconditioner = auto, or a larger solver.iterations or solver.restart";
   if (problem->timed) return "Try a smaller time.step, or a larger solver.iterations or solver.restart";
+  if (simulation->survey.speed == 0)
+    return "Try a larger solver.iterations or solver.tolerance, a milder grading, or a value in place of a "
+           "very large transfer";
   if (problem->method == METHOD_GALERKIN)
     return "Galerkin is unstable where advection dominates. Try method = subscales, or a larger "
            "solver.iterations or solver.restart";
