@@ -29,6 +29,11 @@ typedef enum {
   TERM_COUNT = TERM_WEIGHT_SLOPE + 3
 } Term;
 
+typedef unsigned TermSet;
+static inline bool has_term(TermSet terms, Term term) {
+  return terms >> term & 1;
+}
+
 static inline Term diffusion_term(int k, int l) {
   return TERM_DIFFUSION + (k == l ? k : 6 - k - l);
 }

@@ -93,7 +93,8 @@ Status fibres_sample(Fibres *fibres, const Sampler *sampler, int direction, cons
     fibres->count *= picks[d].count;
   }
   for (Term term = 0; term < TERM_COUNT; term++)
-    if (wanted >> term & 1) ALLOCATE(arena, fibres->of[term], size_product(fibres->count, fibres->length));
+    if (has_term(wanted, term))
+      ALLOCATE(arena, fibres->of[term], size_product(fibres->count, fibres->length));
   TRY(arena_status(arena, error));
   team_clear_peaks(space->team);
   TRY(team_each(space->team, fibres->count * sampling.pieces, sample_piece, &sampling, error));

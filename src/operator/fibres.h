@@ -4,8 +4,6 @@
 
 #include "method/terms.h"
 
-typedef unsigned TermSet;
-
 enum { MAX_PICKS = 24 };
 
 /* Quadrature points of one direction, by their place in its table. */

@@ -4,25 +4,8 @@
 #include <string.h>
 
 #include "base/integers.h"
-#include "operator/quadrature_batch.h"
+#include "operator/term_feed.h"
 #include "spline/window.h"
-
-static bool uses(unsigned terms, Term term) {
-  return terms >> term & 1;
-}
-
-static unsigned terms_of_form(const Separation *separation, Form form) {
-  unsigned terms = 0;
-  for (Term term = 0; term < TERM_COUNT; term++) {
-    const bool flow = term >= TERM_FLOW && term < TERM_DIFFUSION;
-    const double weight = term == TERM_MASS             ? form.mass
-                          : term >= TERM_INVERSE_WEIGHT ? 1
-                          : flow                        ? form.stiffness + form.cross_stiffness
-                                                        : form.stiffness;
-    terms |= (unsigned)(weight != 0 && !term_is_zero(&separation->terms[term])) << term;
-  }
-  return terms;
-}
 
 static Contraction plan_contraction(int length, size_t source_step, int points, int functions, Isa isa) {
   GemmShape to = {.m = length,
@@ -99,118 +82,36 @@ typedef struct {
   TileBatches stored;
   Batch batch;
   BatchPasses passes;
-  double (*scales)[TERM_COUNT];
-  double *expanded[TERM_COUNT], *line_weights[TERM_COUNT]; /* for a term of rank above 1 */
+  TermFeed feed;
   size_t offsets[MAX_MODES * MAX_MODES * MAX_MODES];
 } Pass;
 
-static const double zero_line[MAX_POINTS * LANES] = {0};
-
-static void prepare_terms(Pass *pass) {
-  const PointData *data = pass->kernel->data;
-  const size_t line = (size_t)data->space->rule.count * LANES;
-  pass->scales = (double(*)[TERM_COUNT])work_take(pass->work, pass->n.line_count * TERM_COUNT);
-  pass->batch.scales = (const double(*)[TERM_COUNT])pass->scales;
-  for (Term term = 0; term < TERM_COUNT; term++) {
-    const int rank = data->separation->terms[term].x_rank;
-    for (size_t l = 0; l < pass->n.line_count; l++) pass->scales[l][term] = data->slot[term] >= 0 || rank > 1;
-    pass->batch.terms[term] = zero_line;
-    pass->expanded[term] = NULL;
-    if (!uses(pass->kernel->terms, term)) continue;
-    if (data->slot[term] >= 0) {
-      pass->batch.line_step[term] = data->stored * line;
-    } else if (rank > 1) {
-      pass->batch.terms[term] = pass->expanded[term] = work_take(pass->work, pass->n.term_array);
-      pass->batch.line_step[term] = line;
-      pass->line_weights[term] = work_take_zeros(pass->work, pass->n.line_count * rank);
-    }
-  }
-}
-
-static bool all_stored(const QuadratureKernel *kernel) {
-  bool all = true;
-  for (int k = 0; k < kernel->data->space->dimension; k++)
-    for (int l = 0; l <= k; l++)
-      all &= kernel->data->slot[TERM_FLOW + k] >= 0 && kernel->data->slot[diffusion_term(k, l)] >= 0 &&
-             uses(kernel->terms, diffusion_term(k, l));
-  return all;
-}
-
 static void prepare(Pass *pass, int shift) {
   const Discretisation *space = pass->action->space;
-  const unsigned terms = pass->kernel->terms;
-  pass->batch = (Batch){.dimension = space->dimension,
-                        .degree = space->axes[0].degree,
-                        .points = space->rule.count,
-                        .modes = space->fine.count,
-                        .fine = &space->fine.inside,
-                        .form = pass->kernel->form,
-                        .residual_divergence = divergence_in_residual(space->problem),
-                        .sink_divergence = divergence_by_parts(space->problem),
-                        .has = {.mass = pass->kernel->form.mass != 0,
-                                .reaction = uses(terms, TERM_REACTION) || uses(terms, TERM_DIVERGENCE),
-                                .cross_diffusion = terms >> diffusion_term(1, 2) & 7,
-                                .weight = uses(terms, TERM_INVERSE_WEIGHT)},
-                        .pitch = pass->kernel->pitch,
-                        .shift = shift,
-                        .stored = pass->kernel->data->stored,
-                        .kept = work_take(pass->work, 4 * pass->n.term_array),
-                        .partial = work_take(pass->work, 3 * pass->n.term_array),
-                        .modal = work_take(pass->work, pass->n.term_array)};
-  pass->passes =
-      ISA_SELECT(quadrature_kernels, pass->work->isa)->select(&pass->batch, all_stored(pass->kernel));
+  const TermSet terms = pass->kernel->terms;
+  pass->batch =
+      (Batch){.dimension = space->dimension,
+              .degree = space->axes[0].degree,
+              .points = space->rule.count,
+              .modes = space->fine.count,
+              .fine = &space->fine.inside,
+              .form = pass->kernel->form,
+              .residual_divergence = divergence_in_residual(space->problem),
+              .sink_divergence = divergence_by_parts(space->problem),
+              .has = {.mass = pass->kernel->form.mass != 0,
+                      .reaction = has_term(terms, TERM_REACTION) || has_term(terms, TERM_DIVERGENCE),
+                      .cross_diffusion = terms >> diffusion_term(1, 2) & 7,
+                      .weight = has_term(terms, TERM_INVERSE_WEIGHT)},
+              .pitch = pass->kernel->pitch,
+              .shift = shift,
+              .stored = pass->kernel->data->stored,
+              .kept = work_take(pass->work, 4 * pass->n.term_array),
+              .partial = work_take(pass->work, 3 * pass->n.term_array),
+              .modal = work_take(pass->work, pass->n.term_array)};
+  term_feed_open(&pass->feed, pass->kernel->data, terms, &pass->batch, pass->work);
+  pass->passes = ISA_SELECT(quadrature_kernels, pass->work->isa)
+                     ->select(&pass->batch, term_feed_all_stored(&pass->feed));
   for (int mode = 0; mode < space->fine.size; mode++) pass->offsets[mode] = (size_t)mode * LANES;
-  prepare_terms(pass);
-}
-
-/* The y and z factors of one separated term on the lines of a row of elements: to[line * step + r]. */
-static void weigh_term(const SeparatedTerm *term, bool weighted, const Table *y, const Table *z,
-                       const int element[3], size_t step, double *to) {
-  const int across = y->rule.count, deep = z->rule.count;
-  for (int r = 0; r < term->x_rank; r++)
-    for (int s = 0, started = 0; s < term->z_rank; s++) {
-      if (!term->y[r][s]) continue;
-      double in_z[MAX_POINTS], *weight = to + r;
-      for (int k = 0; k < deep; k++)
-        in_z[k] = term->z[s][k * z->stride + element[2]] * (weighted ? z->rule.weight[k] : 1);
-      for (int j = 0; j < across; j++) {
-        const double in_y = term->y[r][s][j * y->stride + element[1]] * (weighted ? y->rule.weight[j] : 1);
-        for (int k = 0; k < deep; k++, weight += step) *weight = (started ? *weight : 0) + in_y * in_z[k];
-      }
-      started = 1;
-    }
-}
-
-static void weigh_lines(Pass *pass, const int element[3]) {
-  const PointData *data = pass->kernel->data;
-  for (unsigned left = pass->kernel->terms; left; left &= left - 1) {
-    const Term which = __builtin_ctz(left);
-    const SeparatedTerm *term = &data->separation->terms[which];
-    if (data->slot[which] >= 0) continue;
-    weigh_term(term, term_takes_weights(which), &data->space->gauss[1], &data->space->gauss[2], element,
-               pass->expanded[which] ? term->x_rank : TERM_COUNT,
-               pass->expanded[which] ? pass->line_weights[which] : &pass->scales[0][which]);
-  }
-}
-
-static void point_at_batch(Pass *pass, int batch_in_x, const double *stored) {
-  const PointData *data = pass->kernel->data;
-  Batch *batch = &pass->batch;
-  const size_t line = (size_t)batch->points * LANES;
-  batch->splines = data->x_splines + batch_in_x * line * (batch->degree + 1) * 2;
-  batch->ahead =
-      stored + data->batch_length / 2 + FETCH_DISTANCE; /* the first pass reads at twice the pace */
-  for (unsigned left = pass->kernel->terms; left; left &= left - 1) {
-    const Term term = __builtin_ctz(left);
-    const int rank = data->separation->terms[term].x_rank;
-    if (data->slot[term] >= 0)
-      batch->terms[term] = stored + data->slot[term] * line;
-    else if (rank == 1)
-      batch->terms[term] = data->x_factors[term] + batch_in_x * line;
-    else
-      contract(pass->work, (Matrix){pass->line_weights[term], (int)pass->n.line_count, rank, rank, 1}, 1,
-               line, data->x_factors[term] + batch_in_x * line * rank, false, pass->expanded[term]);
-  }
 }
 
 /* From the lines of a row of elements, through its batches, to the lines again. */
@@ -222,9 +123,9 @@ static void run_lanes(Pass *pass, const int first[3], const double *lines_in, do
   const LuKernels *lu = ISA_SELECT(lu_kernels, pass->work->isa);
   FineRow fine = fine_row(&pass->fine, j, k, 1);
   fine.offsets = pass->offsets;
-  weigh_lines(pass, first);
+  term_feed_row(&pass->feed, first);
   for (int lane = 0; lane < pass->tile->count[0]; lane += LANES, fine_row_advance(&fine)) {
-    point_at_batch(pass, (first[0] + lane) / LANES, stored);
+    term_feed_batch(&pass->feed, (first[0] + lane) / LANES, stored);
     pass->batch.rows_in = lines_in + lane;
     pass->batch.rows_out = lines_out + lane;
 
@@ -307,34 +208,4 @@ void quadrature_tile(const QuadratureKernel *kernel, const Action *action, const
   if (space->dimension == 2) run_layer(&pass, 0, in, out, lines);
   if (space->dimension == 3) run_layers(&pass, &window, in, out, lines);
   if (action->y) window_scatter_add(&window, out, action->y, work->isa);
-}
-
-/* Flops at one point: a product and a sum count 2, and forming a separated term from its factors counts. */
-static double point_flops(const Discretisation *space, const Separation *separation, unsigned terms) {
-  const int d = space->dimension, functions = space->axes[0].degree + 1, modes = space->fine.count;
-  const bool mass = uses(terms, TERM_MASS), weight = uses(terms, TERM_INVERSE_WEIGHT);
-  const bool reaction = uses(terms, TERM_REACTION) || uses(terms, TERM_DIVERGENCE);
-  double flops = 2.0 * functions * (2 * d + 1 + (mass || reaction || weight)); /* along x, there and back */
-  flops += 2.0 * modes * (d + 2) + (modes > 0);                                /* moments, and u' */
-  flops += 8 * mass + 4 * reaction + (6 * d + 2) * weight;
-  for (Term term = 0; term < TERM_COUNT; term++) {
-    if (!uses(terms, term)) continue;
-    if (term >= TERM_FLOW && term < TERM_INVERSE_WEIGHT)
-      flops += term >= TERM_DIFFUSION && term < TERM_DIFFUSION + 3 ? 1 : 4;
-    if (separation->terms[term].holds) flops += 2 * separation->terms[term].x_rank - 1;
-  }
-  return flops;
-}
-
-Cost quadrature_cost(const Discretisation *space, const Separation *separation, Form form) {
-  const double d = space->dimension, points = space->rule.count, functions = space->axes[0].degree + 1,
-               modes = space->fine.count;
-  const double elements = (double)volume_of(space->tiling.elements);
-  const double rows = elements / space->axes[0].elements * space->axes[0].functions;
-  double flops = elements * pow(points, d) * point_flops(space, separation, terms_of_form(separation, form));
-  if (d >= 2) flops += rows * 4 * d * functions * pow(points, d - 1) + elements * 6 * points * pow(modes, d);
-  if (d == 3)
-    flops += rows / space->axes[1].elements * space->axes[1].functions * 8 * functions * points +
-             elements * 8 * pow(points * modes, 2);
-  return (Cost){flops, point_data_bytes(space, separation), flops};
 }

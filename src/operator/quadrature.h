@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
   const PointData *data;
   Form form;
-  unsigned terms;          /* those that this form uses and that are not zero, by bit */
+  TermSet terms;
   int pitch, rows, planes; /* of a tile's window */
   Contraction along[3];
 } QuadratureKernel;

@@ -103,7 +103,7 @@ static Status guess(Search *search, Arena *scratch, Arena *arena, Error *error) 
   for (Term term = 0; term < TERM_COUNT; term++) search->scale[term] = family_scale(largest, term);
   TRY(team_each(search->sampler.space->team, 2 * (size_t)TERM_COUNT, cross_term, &sketch, error));
   for (Term term = 0; term < TERM_COUNT; term++) {
-    if (!(search->open >> term & 1)) continue;
+    if (!has_term(search->open, term)) continue;
     if (sketch.crosses[term][0].rank > MAX_RANK || sketch.crosses[term][2].rank > MAX_RANK)
       search->open &= ~(1U << term);
     else
@@ -165,7 +165,7 @@ static void verify_tile(void *context, const Tile *tile, Work *work) {
     double largest[TERM_COUNT];
     const Points points = sample_terms(&search->sampler, &run, work, terms, largest);
     for (Term term = 0; term < TERM_COUNT; term++) {
-      if (!(search->open >> term & 1)) continue;
+      if (!has_term(search->open, term)) continue;
       const size_t mark = work->used;
       const Values miss = minus(work, terms[term], rebuilt(&search->separation->terms[term], &run, work));
       const double size = values_largest(work, miss), local = family_scale(largest, term);
@@ -188,7 +188,7 @@ static Status verify(Search *search, Error *error) {
   for (Term term = 0; term < TERM_COUNT; term++) {
     const double miss = team_peak(space->team, term);
     if (miss > 0) pick_miss(search, miss);
-    if (miss > 0 || !(search->open >> term & 1)) continue;
+    if (miss > 0 || !has_term(search->open, term)) continue;
     search->separation->terms[term].holds = true;
     search->open &= ~(1U << term);
   }
@@ -238,7 +238,7 @@ Status separation_find(Separation *separation, const Discretisation *space, Inst
                    .sampler = {space, instant, space->map->bends | medium_directions(space)},
                    .open = possible_terms(space, instant, with_mass)};
   for (Term term = 0; term < TERM_COUNT; term++)
-    separation->terms[term] = (SeparatedTerm){.holds = !(search.open >> term & 1)};
+    separation->terms[term] = (SeparatedTerm){.holds = !has_term(search.open, term)};
   for (int d = 0; d < 3; d++)
     search.picks[d] = picks_spread(&space->gauss[d], search.sampler.directions >> d & 1 ? FIRST_PICKS : 1);
   for (int attempt = 0; attempt < ATTEMPTS && search.open; attempt++) {

@@ -61,7 +61,7 @@ static size_t list_wave(Wavefront *front, const int across[3], int wave, size_t 
       before += nodes_in(front, front->blocks[next]);
     front->shares[(size_t)wave * front->threads + thread] = next;
   }
-  front->widest = max_size(front->widest, count - first);
+
   return count;
 }
 

@@ -14,7 +14,6 @@ typedef struct {
   int (*blocks)[3];  /* wave by wave */
   size_t *shares;    /* [wave][thread]: its first block; one more at the end */
   size_t *wave_ends; /* in shares */
-  size_t widest;     /* the most blocks in a wave */
 } Wavefront;
 
 Status wavefront_plan(Wavefront *front, const int extent[3], int threads, Arena *arena, Error *error);

@@ -1,4 +1,5 @@
 /* The matrix-free operator, its right-hand side and whole runs against the assembled reference. */
+#include <fcntl.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -211,7 +212,11 @@ static void operator_without_jit(void **state) {
   pid_t child = 0;
   int status = -1;
   assert_int_equal(setenv("LIBXSMM_TARGET", "generic", 1), 0);
-  assert_int_equal(posix_spawn(&child, arguments[0], NULL, NULL, arguments, environ), 0);
+  posix_spawn_file_actions_t quiet; /* or its test would be counted as one of these */
+  assert_int_equal(posix_spawn_file_actions_init(&quiet), 0);
+  assert_int_equal(posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, "/dev/null", O_WRONLY, 0), 0);
+  assert_int_equal(posix_spawn(&child, arguments[0], &quiet, NULL, arguments, environ), 0);
+  posix_spawn_file_actions_destroy(&quiet);
   assert_int_equal(unsetenv("LIBXSMM_TARGET"), 0);
   assert_int_equal(waitpid(child, &status, 0), child);
   assert_int_equal(status, 0);
