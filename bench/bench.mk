@@ -33,8 +33,8 @@ bench-xsmm: plot-dependencies bench ## Run bench with and without LIBXSMM's kern
 compare: $(BUILD)/bench/compare | $(BENCH_RESULTS) ## Time products, solves and steps against PETSc
 	@OMP_NUM_THREADS=1 GLIBC_TUNABLES=glibc.malloc.hugetlb=1 $(call run_bench,compare,compare)
 
-scaling: plot-dependencies $(BUILD)/subscale ## Draw the speed-up of a whole run over thread counts
-	@$(call run_scaling,threads)
+scaling: plot-dependencies $(BUILD)/subscale $(BUILD)/bench/serial.so ## Draw the speed-up of a whole run over thread counts
+	@$(call run_scaling,threads --serial-meter $(BUILD)/bench/serial.so)
 
 bench-memory: plot-dependencies $(BUILD)/subscale ## Measure the peak memory an unknown, over degrees
 	@$(call run_scaling,memory)
@@ -64,6 +64,10 @@ $(PETSC_SOURCES:%.cc=$(BUILD)/%.o): | petsc-dependencies
 $(BUILD)/bench/%.o: bench/%.cc $(BUILD)/flags.stamp | bench-dependencies
 	@mkdir -p $(@D)
 	$(call show,CXX)$(CXX) $(BENCH_CXXFLAGS) $(CPPFLAGS) $(CXXFLAGS) -O3 -MMD -MP -c $< -o $@
+
+$(BUILD)/bench/serial.so: bench/serial.cc
+	@mkdir -p $(@D)
+	$(call show,CXX)$(CXX) $(BENCH_CXXFLAGS) -O2 -fPIC -shared $< -ldl -o $@
 
 $(BUILD)/bench/operator: $(call bench_objects,operator ceilings) $(BUILD)/libsubscale.a
 	$(call show,LINK)$(LINK) $^ -lbenchmark -lstdc++ $(LIBRARY_LIBS) $(LDLIBS) -o $@

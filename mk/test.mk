@@ -4,7 +4,7 @@ UNIT_TESTS      := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/unit/test_*
 SUPPORT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard tests/support/*.c)))
 PYTEST_SUITES   ?= tests/e2e tests/install
 
-SANITIZERS       := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZERS       := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -DSUBSCALE_ROLLED_LOOPS
 SANITIZER_CFLAGS ?= -O1 -g1
 
 .PHONY: test test-unit test-dependencies sanitize

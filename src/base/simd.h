@@ -34,6 +34,14 @@
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (Mask){__VA_ARGS__})
 #endif
 
+#if defined(SUBSCALE_ROLLED_LOOPS) /* for instrumented builds, where unrolled kernels take minutes to        \
+                                      compile */
+#undef UNROLL
+#undef UNROLL_LONG
+#define UNROLL
+#define UNROLL_LONG
+#endif
+
 typedef double Vec __attribute__((vector_size(WIDTH * sizeof(double))));
 typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 typedef double UnalignedVec __attribute__((vector_size(WIDTH * sizeof(double)), aligned(sizeof(double))));

@@ -49,6 +49,7 @@ typedef struct {
 /* The multiple of `known` that `factor` is, to rounding, or 0. */
 static double multiple_of(const double *factor, const double *known, size_t length) {
   if (factor == known) return 1;
+  if (!factor || !known) return 0;
   size_t largest = 0;
   for (size_t i = 0; i < length; i++)
     if (fabs(known[i]) > fabs(known[largest])) largest = i;

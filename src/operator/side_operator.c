@@ -57,7 +57,7 @@ static Cost count_work(const SideOperator *op) {
     for (SideRun at = {.side = -1}; side_run_next(&at, space, op->sides, &tile);
          record += stored_length(space, &at.run)) {
       const double entries = (double)array_count(record) * at.run.count * grid_points(&at.run.grid);
-      cost.flops += entries * (4 * functions * (space->dimension > 1) + 3);
+      cost.flops += entries * (space->dimension > 1 ? 4 * functions + 3 : 3);
       cost.bytes += entries * sizeof(double);
     }
   }
@@ -98,12 +98,13 @@ Status side_mass_create(SideOperator *op, const Discretisation *space, SideSet s
 }
 
 double side_operator_bytes(const Discretisation *space, SideSet sides) {
-  double points = 0;
-  for (int side = 0; side < SIDE_COUNT; side++)
-    if (sides >> side & 1)
-      points += (double)volume_of(space->tiling.elements) / space->axes[side / 2].elements *
-                pow(space->rule.count, space->dimension - 1);
-  return points * (1 + space->dimension) * sizeof(double);
+  const double elements = (double)volume_of(space->tiling.elements);
+  double faces = 0;
+  for (int side = 0; side < SIDE_COUNT; side++) {
+    const Axis *across = &space->axes[side / 2];
+    if (sides >> side & 1) faces += elements / across->elements;
+  }
+  return faces * pow(space->rule.count, space->dimension - 1) * (1 + space->dimension) * sizeof(double);
 }
 
 static void apply_run(const Discretisation *space, const SideRun *at, const double *record, const double *x,

@@ -52,10 +52,10 @@ KERNEL void forward_of(const Stencil *stencil, int centre, Segment segment, cons
   const double *lower = stencil->lower + line_of(stencil, segment) * next_line;
   const double *left = lower + (centre - 1) * pitch, *inverse = lower + centre * pitch;
   b += start_of(stencil, segment), x += start_of(stencil, segment);
+  _Alignas(Vec) double rest[STRETCH] = {0};
   double last = x[segment.first - 1];
   for (int first = segment.first; first < segment.end; first += STRETCH) {
     const int count = lesser(STRETCH, segment.end - first);
-    _Alignas(Vec) double rest[STRETCH];
     for (int i = first; i < first + count; i += WIDTH) {
       prefetch(left + i + next_line), prefetch(inverse + i + next_line);
       store(rest + i - first, subtract(load(inverse + i) * load(b + i), centre - 1, lower + i, pitch,
@@ -70,10 +70,10 @@ KERNEL void backward_of(const Stencil *stencil, int centre, Segment segment, dou
   const ptrdiff_t next_line = (ptrdiff_t)(centre * pitch);
   const double *right = stencil->upper + line_of(stencil, segment) * next_line;
   x += start_of(stencil, segment);
+  _Alignas(Vec) double rest[STRETCH] = {0};
   double last = x[segment.end];
   for (int end = segment.end; end > segment.first;) {
     const int count = (end - segment.first - 1) % STRETCH + 1, first = end - count;
-    _Alignas(Vec) double rest[STRETCH];
     for (int i = first; i < end; i += WIDTH) {
       prefetch(right + i - next_line);
       store(rest + i - first, subtract(load(x + i), centre - 1, right + pitch + i, pitch, -next_line,

@@ -43,7 +43,8 @@ def test_a_doubtful_problem_is_warned_of(subscale, keys, words):
 
 @pytest.mark.parametrize("name", ["glazing", "helix", "skew", "smith-hutton"])
 def test_a_sound_problem_is_not(subscale, name):
-    assert "warning" not in subscale("check", subscale.root / f"configs/{name}.cfg", "output=none").stderr
+    done = subscale("check", subscale.root / f"configs/{name}.cfg", "output.samples=1")
+    assert "warning" not in done.stderr
 
 
 def test_inflow_that_starts_later_is_warned_of_once(subscale):
