@@ -11,6 +11,14 @@ Isa isa_best(void) {
 #endif
 }
 
+bool isa_keeps_transient_lines(void) {
+#if defined(__x86_64__)
+  return __builtin_cpu_is("amd");
+#else
+  return false;
+#endif
+}
+
 bool isa_supported(Isa isa) {
   return isa >= isa_best();
 }

@@ -13,6 +13,8 @@ enum { LANES = 8 };
 Isa isa_best(void);
 bool isa_supported(Isa isa);
 const char *isa_name(Isa isa);
+/* Whether a line fetched as used-once waits in the second-level cache, as on AMD, or only in the first. */
+bool isa_keeps_transient_lines(void);
 
 #if defined(__x86_64__)
 #define ISA_DECLARE(Type, name) extern const Type name##_avx512, name##_avx2, name##_generic

@@ -162,5 +162,8 @@ KERNEL bool any_lane(Mask mask) {
 KERNEL void prefetch(const double *address) {
   __builtin_prefetch(address, 0, 2);
 }
+KERNEL void prefetch_transient(const double *address) {
+  __builtin_prefetch(address, 0, 0);
+}
 
 #endif

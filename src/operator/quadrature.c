@@ -105,6 +105,7 @@ static void prepare(Pass *pass, int shift) {
               .pitch = pass->kernel->pitch,
               .shift = shift,
               .stored = pass->kernel->data->stored,
+              .transient = isa_keeps_transient_lines(),
               .kept = work_take(pass->work, 4 * pass->n.term_array),
               .partial = work_take(pass->work, 3 * pass->n.term_array),
               .modal = work_take(pass->work, pass->n.term_array)};

@@ -29,6 +29,7 @@ typedef struct {
 
   int stored;          /* terms in the stream from memory */
   const double *ahead; /* how far that has been fetched */
+  bool transient;      /* as data that is used once */
 
   double *kept;    /* between the passes: [line][point][u, then the diffusive flux][lane] */
   double *partial; /* moments that are contracted only in x, or subscales that are not yet */

@@ -67,24 +67,15 @@ KERNEL Vec term(const Line *line, int which, int q) {
   return line->scales[which] * load(term_on(line->batch, line->index, line->lane, which) + q * LANES);
 }
 
-/* The stream of stored terms is fetched strictly in order, which the hardware's own prefetching follows.
- * Each point fetches as many lines as it has flow and diffusion terms, the larger half in the first pass. */
-KERNEL int main_terms(Sizes n) {
-  return n.stored ? n.dimension * (n.dimension + 3) / 2 : 0;
-}
-
-KERNEL const double *fetch_for_point(const Line *line, Sizes n, bool first_pass, const double *ahead) {
-  if (WIDTH < LANES && line->lane > 0) return ahead;
-  UNROLL
-  for (int i = 0; i < (main_terms(n) + first_pass) / 2; i++, ahead += LANES) prefetch(ahead);
-  return ahead;
-}
-
-/* The share of any other stored terms goes a line at a time. */
-KERNEL const double *fetch_for_line(const Line *line, Sizes n, bool first_pass, const double *ahead) {
-  const int count = line->lane > 0 ? 0 : ((line->batch->stored - main_terms(n)) * n.points + first_pass) / 2;
-  for (int i = 0; i < count; i++, ahead += LANES) prefetch(ahead);
-  return ahead;
+/* Each line of each pass fetches half a line's worth of the stream of stored terms. One burst in order keeps
+ * the hardware's own prefetching at work; requests spread over the points were slower. */
+KERNEL const double *fetch_ahead(const Line *line, Sizes n, bool first_pass, const double *ahead) {
+  const int count = line->lane > 0 ? 0 : (line->batch->stored * n.points + first_pass) / 2;
+  if (line->batch->transient)
+    for (int i = 0; i < count; i++) prefetch_transient(ahead + i * LANES);
+  else
+    for (int i = 0; i < count; i++) prefetch(ahead + i * LANES);
+  return ahead + count * LANES;
 }
 
 /* ---- First pass ---- */
@@ -166,12 +157,9 @@ KERNEL const double *line_to_moments(const Line *line, Sizes n, Features has, co
     UNROLL
     for (int i = 0; i <= n.degree; i++) row[k][i] = load(from + i * batch->shift);
   }
-  ahead = fetch_for_line(line, n, true, ahead);
+  ahead = fetch_ahead(line, n, true, ahead);
   UNROLL
-  for (int q = 0; q < n.points; q++) {
-    ahead = fetch_for_point(line, n, true, ahead);
-    point_to_moments(line, n, has, q, row, moment);
-  }
+  for (int q = 0; q < n.points; q++) point_to_moments(line, n, has, q, row, moment);
   double *partial = batch->partial + line->index * n.modes * n.dimension * LANES + line->lane;
   UNROLL
   for (int a = 0; a < n.modes; a++) {
@@ -295,12 +283,9 @@ KERNEL void point_to_sums(const Line *line, Sizes n, Features has, int q, Vec su
 KERNEL const double *line_to_rows(const Line *line, Sizes n, Features has, const double *ahead) {
   const Batch *batch = line->batch;
   Vec sums[3][MAX_MODES] = {0};
-  ahead = fetch_for_line(line, n, false, ahead);
+  ahead = fetch_ahead(line, n, false, ahead);
   UNROLL
-  for (int q = 0; q < n.points; q++) {
-    ahead = fetch_for_point(line, n, false, ahead);
-    point_to_sums(line, n, has, q, sums);
-  }
+  for (int q = 0; q < n.points; q++) point_to_sums(line, n, has, q, sums);
   UNROLL
   for (int k = 0; k < n.dimension; k++)
     add_to_row(n.degree, sums[k], batch->shift,
