@@ -4,8 +4,7 @@ C_FILES        = $(shell find include src tests bench docs -name '*.[ch]' -o -na
 scripts        = $(shell grep -rlIE '^\#!.*$(1)' tools .ci)
 PYTHON_TOOLS   = $(sort $(call scripts,python) $(shell find tools -name '*.py'))
 SHELL_SCRIPTS  = $(call scripts,sh$$)
-ANALYSED      := $(call sources,$(LIBRARY_FOLDERS) $(COMMAND_FOLDERS))
-COMPILED      := $(ANALYSED) $(wildcard tests/*/*.c)
+ANALYSED      := $(call sources,$(LIBRARY_FOLDERS) $(COMMAND_FOLDERS)) $(wildcard tests/*/*.c)
 LINT_CFLAGS    = $(PROJECT_CFLAGS) $(CPPFLAGS) -Itests -Wno-psabi -DISA=generic -Werror
 
 LINTS := lint-format lint-includes lint-warnings lint-python lint-shell $(ANALYSED:%=lint-tidy/%)
@@ -27,7 +26,7 @@ lint-includes:
 	$(call show,LINT)$(PYTHON) tools/check-includes --library $(LIBRARY_FOLDERS) --command $(COMMAND_FOLDERS)
 
 lint-warnings:
-	$(call show,LINT)gcc -fsyntax-only $(LINT_CFLAGS) $(COMPILED) && clang -fsyntax-only $(LINT_CFLAGS) $(COMPILED)
+	$(call show,LINT)gcc -fsyntax-only $(LINT_CFLAGS) $(ANALYSED) && clang -fsyntax-only $(LINT_CFLAGS) $(ANALYSED)
 
 lint-python:
 	$(call show,LINT)$(PYTHON) -m flake8 tests $(PYTHON_TOOLS)

@@ -6,7 +6,7 @@
 
 /* Row i holds the residual tested with local function i, as [M | K | -F]: its dependence on the rates, on
  * the values, and what is left. M is left at 0 for a steady problem. The caller frees it. */
-double *reference_element(const ReferenceSpace *space, int element, double t);
+double *reference_element(const ReferenceSpace *space, int index, double t);
 
 static inline int reference_columns(const ReferenceSpace *space) {
   return 2 * space->local + 1;

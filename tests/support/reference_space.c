@@ -236,7 +236,7 @@ static double tabulate_point(const ReferenceSpace *space, int element, int face,
 
 ReferenceTable reference_table(const ReferenceSpace *space, int element, int face, int order) {
   const int dimension = space->scenario->shape.dimension;
-  double nodes[REFERENCE_MAX_ORDER], weights[REFERENCE_MAX_ORDER];
+  double nodes[REFERENCE_MAX_ORDER] = {0}, weights[REFERENCE_MAX_ORDER] = {0};
   reference_gauss_rule(order, nodes, weights);
   ReferenceTable table = {.count = (int)pow(order, dimension - (face != INTERIOR)), .local = space->local};
   table.points = zeroed(table.count, sizeof *table.points);

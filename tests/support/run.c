@@ -83,7 +83,7 @@ static void put_discretisation(Writer *w, const Scenario *s) {
 
 static void put_equation(Writer *w, const Scenario *s) {
   static const char *const velocity_keys[] = {"velocity.x", "velocity.y", "velocity.z"};
-  for (int d = 0; d < s->shape.dimension; d++) put_formula(w, velocity_keys[d], &s->velocity[d]);
+  for (int d = 0; d < 3 && d < s->shape.dimension; d++) put_formula(w, velocity_keys[d], &s->velocity[d]);
   put_formula(w, "diffusivity", &s->diffusivity);
   put_formula(w, "reaction", &s->reaction);
   put_formula(w, "source", &s->source);
@@ -193,6 +193,7 @@ void assert_same_outcome(const Scenario *scenario, Outcome actual, Outcome expec
 
 const char *run_isa(int index) {
   static const char *const isas[] = {"generic", "avx2", "avx512"};
+  if (index < 0 || index > 2) return NULL;
   for (int i = 0; i < index; i++)
     if (strcmp(isas[i], subscale_isa()) == 0) return NULL;
   return isas[index];

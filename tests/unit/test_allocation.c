@@ -71,7 +71,7 @@ static int counted_munmap(void *block, size_t size) {
 #define mmap counted_mmap
 #define free counted_free
 #define munmap counted_munmap
-#include "base/arena.c"
+#include "base/arena.c" // NOLINT(bugprone-suspicious-include): compiled again, with the calls renamed
 
 /* ---- Whole runs ---- */
 

@@ -80,7 +80,7 @@ static void the_theory_s_parameters_are_stable_for_any_diffusivity_and_mesh(void
   (void)state;
   for (int round = 0; round < 15; round++) {
     const int degree = round % 3 ? 2 : 1;
-    Scenario s = skew_flow(shape_box(2, 0, 1), 4, degree, degree, pow(0.01, round / 3));
+    Scenario s = skew_flow(shape_box(2, 0, 1), 4, degree, degree, pow(0.01, floor(round / 3.0)));
     if (round % 3 == 2)
       s.shape.points[3][0] = 1.4; /* a trapezium, on which the quadrature of advection is exact */
     s.theory = true;

@@ -7,6 +7,7 @@
 #include "config/list.h"
 #include "support/scratch.h"
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `item` is the name of the loop's variable
 #define EACH(item, array) for (const __typeof__(*(array)) *item = (array); item < *(&(array) + 1); item++)
 
 static const double X = 0.3, Y = -1.7, Z = 2.5, T = 0.75;

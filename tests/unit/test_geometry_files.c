@@ -12,8 +12,8 @@
 #define HEADER                                                                                               \
   "# nurbs mesh v.2.1\n# A quarter ring of radii 1 and 3 in the first quadrant: area 2 pi.\n2 2 1 0 1"
 #define COEFS "geoDim=\"2\">\n      1 0  3 0\n      1 1  3 3\n      0 1  0 3"
-#define EACH(entry, table)                                                                                   \
-  for (const Edit *entry = table; entry < table + sizeof table / sizeof *table; entry++)
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `entry` is the name of the loop's variable
+#define EACH(entry, table) for (const Edit *entry = (table); entry < *(&(table) + 1); entry++)
 
 typedef struct {
   const char *path, *before, *after, *message;
