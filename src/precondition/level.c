@@ -11,10 +11,6 @@ size_t level_bandwidth(int dimension, const int extent[3]) {
   return 1 + (dimension > 1 ? extent[0] : 0) + (dimension > 2 ? (size_t)extent[0] * extent[1] : 0);
 }
 
-static Segment whole_line(const Stencil *stencil, size_t line) {
-  return (Segment){(int)(line % stencil->extent[1]), (int)(line / stencil->extent[1]), 0, stencil->extent[0]};
-}
-
 static Status factor_directly(Level *level, Arena *arena, Error *error) {
   const Stencil *stencil = &level->stencil;
   const size_t nodes = volume_of(stencil->extent),
@@ -83,21 +79,18 @@ static Status smooth(Smoothing *smoothing, Error *error) {
   return wavefront_sweep(&level->front, false, backward_segment, smoothing, level->team, error);
 }
 
-static size_t line_start(const Stencil *stencil, size_t line) {
-  const Segment segment = whole_line(stencil, line);
-  return segment.j * stencil->step[1] + segment.k * stencil->step[2];
-}
-
 Status level_solve(const Level *level, Error *error) {
   if (!level->band) return smooth(&(Smoothing){level, level->b, level->x, NULL}, error);
   const Stencil *stencil = &level->stencil;
   const size_t length = stencil->extent[0];
   for (size_t line = 0; line < stencil->lines; line++)
-    memcpy(level->packed + line * length, level->b + line_start(stencil, line), length * sizeof(double));
+    memcpy(level->packed + line * length, level->b + line_start(stencil, whole_line(stencil, line)),
+           length * sizeof(double));
   banded_solve((int)volume_of(stencil->extent), (int)level_bandwidth(stencil->dimension, stencil->extent),
                level->band, level->pivots, level->packed);
   for (size_t line = 0; line < stencil->lines; line++)
-    memcpy(level->x + line_start(stencil, line), level->packed + line * length, length * sizeof(double));
+    memcpy(level->x + line_start(stencil, whole_line(stencil, line)), level->packed + line * length,
+           length * sizeof(double));
   return SUBSCALE_OK;
 }
 

@@ -35,9 +35,9 @@ static void find_weights(void *context, size_t line, Work *work) {
   const Rung *top = weighing->low_order->multigrid.rungs;
   const Stencil *stencil = &top->level.stencil;
   const Orientation orientation = weighing->low_order->orientation;
-  int node[3] = {0, (int)(line % stencil->extent[1]), (int)(line / stencil->extent[1])};
-  double *weights = weighing->low_order->weights + node[1] * stencil->step[1] + node[2] * stencil->step[2];
-  for (; node[0] < stencil->extent[0]; node[0]++) {
+  const Segment segment = whole_line(stencil, line);
+  double *weights = weighing->low_order->weights + line_start(stencil, segment);
+  for (int node[3] = {0, segment.j, segment.k}; node[0] < segment.end; node[0]++) {
     double parameter[3];
     for (int d = 0; d < 3; d++) {
       const double place = top->axes[d].edges[free_span(weighing->turned, &top->axes[d], d).first + node[d]];

@@ -45,6 +45,15 @@ typedef struct {
   int j, k, first, end;
 } Segment;
 
+static inline Segment whole_line(const Stencil *stencil, size_t line) {
+  return (Segment){(int)(line % stencil->extent[1]), (int)(line / stencil->extent[1]), 0, stencil->extent[0]};
+}
+
+/* Where a segment's line starts in a vector. */
+static inline size_t line_start(const Stencil *stencil, Segment segment) {
+  return segment.j * stencil->step[1] + segment.k * stencil->step[2];
+}
+
 typedef struct {
   /* r = b - A x */
   void (*residual)(const Stencil *stencil, Segment segment, const double *b, const double *x, double *r);

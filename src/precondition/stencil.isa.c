@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "base/integers.h"
 #include "base/simd.h"
 #include "precondition/stencil.h"
 
@@ -18,12 +19,6 @@ static const double TINY_PIVOT = 1e-12;
 KERNEL size_t line_of(const Stencil *stencil, Segment segment) {
   return segment.j + (size_t)stencil->extent[1] * segment.k;
 }
-KERNEL size_t start_of(const Stencil *stencil, Segment segment) {
-  return segment.j * stencil->step[1] + segment.k * stencil->step[2];
-}
-KERNEL int lesser(int a, int b) {
-  return a < b ? a : b;
-}
 
 /* Subtracts `count` neighbours' products, and fetches the coefficients that are `ahead` of them. */
 KERNEL Vec subtract(Vec sum, int count, const double *coefficients, size_t pitch, ptrdiff_t ahead,
@@ -38,7 +33,7 @@ KERNEL Vec subtract(Vec sum, int count, const double *coefficients, size_t pitch
 
 KERNEL void residual_of(const Stencil *stencil, int neighbours, Segment segment, const double *b,
                         const double *x, double *r) {
-  const size_t pitch = stencil->pitch, start = start_of(stencil, segment);
+  const size_t pitch = stencil->pitch, start = line_start(stencil, segment);
   const double *matrix = stencil->matrix + line_of(stencil, segment) * neighbours * pitch;
   for (int i = segment.first; i < segment.end; i += WIDTH)
     store_first(r + start + i, segment.end - i,
@@ -51,11 +46,11 @@ KERNEL void forward_of(const Stencil *stencil, int centre, Segment segment, cons
   const ptrdiff_t next_line = (ptrdiff_t)((centre + 1) * pitch);
   const double *lower = stencil->lower + line_of(stencil, segment) * next_line;
   const double *left = lower + (centre - 1) * pitch, *inverse = lower + centre * pitch;
-  b += start_of(stencil, segment), x += start_of(stencil, segment);
+  b += line_start(stencil, segment), x += line_start(stencil, segment);
   _Alignas(Vec) double rest[STRETCH] = {0};
   double last = x[segment.first - 1];
   for (int first = segment.first; first < segment.end; first += STRETCH) {
-    const int count = lesser(STRETCH, segment.end - first);
+    const int count = min_int(STRETCH, segment.end - first);
     for (int i = first; i < first + count; i += WIDTH) {
       prefetch(left + i + next_line), prefetch(inverse + i + next_line);
       store(rest + i - first, subtract(load(inverse + i) * load(b + i), centre - 1, lower + i, pitch,
@@ -69,7 +64,7 @@ KERNEL void backward_of(const Stencil *stencil, int centre, Segment segment, dou
   const size_t pitch = stencil->pitch;
   const ptrdiff_t next_line = (ptrdiff_t)(centre * pitch);
   const double *right = stencil->upper + line_of(stencil, segment) * next_line;
-  x += start_of(stencil, segment);
+  x += line_start(stencil, segment);
   _Alignas(Vec) double rest[STRETCH] = {0};
   double last = x[segment.end];
   for (int end = segment.end; end > segment.first;) {
@@ -83,7 +78,7 @@ KERNEL void backward_of(const Stencil *stencil, int centre, Segment segment, dou
     end = first;
   }
   if (!sum) return;
-  sum += start_of(stencil, segment);
+  sum += line_start(stencil, segment);
   for (int i = segment.first; i < segment.end; i += WIDTH)
     store_first(sum + i, segment.end - i,
                 load_first(sum + i, segment.end - i) + load_first(x + i, segment.end - i));
@@ -167,7 +162,7 @@ KERNEL void factor_of(const Stencil *stencil, int neighbours, Segment segment) {
                : matrix;
   }
   for (int first = segment.first; first < segment.end; first += STRETCH) {
-    const int count = lesser(STRETCH, segment.end - first);
+    const int count = min_int(STRETCH, segment.end - first);
     _Alignas(Vec) double row[(MAX_NEIGHBOURS + 1) * STRETCH];
     for (int i = 0; i < count; i += WIDTH)
       eliminate_lines(stencil, neighbours, matrix, uppers, first + i, row + i);

@@ -53,15 +53,12 @@ static LaneShape lane_shape(const Splines *splines, int derivative, Work *work) 
                      .stride = table->stride};
 }
 
-static const double one = 1;
-static const Matrix identity = {&one, 1, 1, 1, 1};
-
 Values splines_interpolate(const Splines *splines, int derivative, Work *work) {
   const LaneShape shape = lane_shape(splines, derivative, work);
   double *points = work_take(work, run_length(splines->run));
   const size_t mark = work->used;
   double *rows = work_take(work, (size_t)shape.lines * shape.pitch);
-  const Matrix across[3] = {identity, slot_matrix(splines, 1, derivative),
+  const Matrix across[3] = {identity_matrix(), slot_matrix(splines, 1, derivative),
                             slot_matrix(splines, 2, derivative)};
   contract_tensor(work, across, shape.pitch, splines->local, false, rows);
   ISA_SELECT(lane_kernels, work->isa)->interpolate(&shape, rows, points);
@@ -76,7 +73,7 @@ void splines_integrate(const Splines *splines, int derivative, Values weighted, 
   const double *points = values_array(work, weighted, run_length(splines->run));
   double *rows = work_take_zeros(work, (size_t)shape.lines * shape.pitch);
   ISA_SELECT(lane_kernels, work->isa)->integrate(&shape, points, rows);
-  const Matrix across[3] = {identity, transposed(slot_matrix(splines, 1, derivative)),
+  const Matrix across[3] = {identity_matrix(), transposed(slot_matrix(splines, 1, derivative)),
                             transposed(slot_matrix(splines, 2, derivative))};
   contract_tensor(work, across, shape.pitch, rows, true, splines->local);
   work->used = mark;

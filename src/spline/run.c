@@ -103,9 +103,8 @@ Values run_mean(const Run *run, Values values, Work *work) {
   if (values.period <= (size_t)run->width) return values;
   Matrix mean[3];
   for (int slot = 0; slot < 3; slot++) {
-    static const double one = 1;
     const bool varies = values.period >= run_period(run, slot);
-    mean[slot] = varies ? weight_row(run, slot) : (Matrix){&one, 1, 1, 1, 1};
+    mean[slot] = varies ? weight_row(run, slot) : identity_matrix();
   }
   double *means = work_take(work, run->width);
   contract_tensor(work, mean, run->width, values.at, false, means);

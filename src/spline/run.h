@@ -63,6 +63,12 @@ typedef struct {
   size_t row_step, column_step;
 } Matrix;
 
+/* 1 by 1, for a slot that is left as it is. */
+static inline Matrix identity_matrix(void) {
+  static const double one = 1;
+  return (Matrix){&one, 1, 1, 1, 1};
+}
+
 static inline Matrix transposed(Matrix a) {
   return (Matrix){a.at, a.columns, a.rows, a.column_step, a.row_step};
 }
